@@ -1,0 +1,111 @@
+//! A netlist with what it takes to run and judge it.
+
+use num_bigint::BigInt;
+
+use crate::run::{peek_port, poke_port};
+use crate::{End, Engine, Net, Netlist, Reference, Row, RunError, Signal, Stimulus, Watch};
+
+/// A netlist and its bench. Ports are given by their position in [`Netlist::inputs`] or [`Netlist::outputs`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Design {
+    /// The hardware.
+    pub netlist: Netlist,
+    /// How it is told to begin, and says that it has finished.
+    pub handshake: Option<Handshake>,
+    /// What it should compute.
+    pub spec: Option<Spec>,
+    /// For each input port, the value that it has if it is given none.
+    pub defaults: Vec<Option<BigInt>>,
+}
+
+/// The two one-bit ports that frame an operation.
+///
+/// `start` is high for the first rising edge only. The cycle count is the number of edges from that one up to and
+/// including the one after which `done` is first high.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handshake {
+    /// An input port.
+    pub start: usize,
+    /// An output port.
+    pub done: usize,
+}
+
+/// What a design should compute, as a combinational netlist on plain numbers.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// It has one input for each of the design's [operands](Design::operands), in its
+    /// [plain](crate::Encoding::plain) encoding. Each output is the expected value of the design's output of that name.
+    pub netlist: Netlist,
+    /// A bit that is 1 for the operands that the design is meant to handle, and the formula as its author wrote it.
+    pub precondition: Option<(Signal, String)>,
+}
+
+impl Design {
+    /// A design with no handshake, spec or defaults.
+    pub fn new(netlist: Netlist) -> Self {
+        Self { defaults: vec![None; netlist.inputs().len()], netlist, handshake: None, spec: None }
+    }
+
+    /// The input ports, with their positions, except for `start`.
+    pub fn operands(&self) -> impl Iterator<Item = (usize, &Net)> {
+        self.netlist.inputs().iter().enumerate().filter(|&(port, _)| self.handshake.is_none_or(|it| it.start != port))
+    }
+
+    /// The output ports, with their positions, except for `done`.
+    pub fn results(&self) -> impl Iterator<Item = (usize, &Net)> {
+        self.netlist.outputs().iter().enumerate().filter(|&(port, _)| self.handshake.is_none_or(|it| it.done != port))
+    }
+
+    /// The least that an engine must show to [run](Self::run) this design, with `done` as its goal.
+    pub fn watch(&self) -> Watch {
+        let watch = Watch::outputs(&self.netlist);
+        match self.handshake {
+            Some(handshake) => watch.with_goal(&self.netlist, self.netlist.outputs()[handshake.done].bus.signals[0]),
+            None => watch,
+        }
+    }
+
+    /// One operation: a value for each of the [operands](Self::operands) is applied and held. With a handshake, the
+    /// run ends at `done` or after `cycles` edges at the latest. Without one, it takes exactly `cycles` edges.
+    pub fn stimulus(&self, operands: &[BigInt], cycles: u64) -> Stimulus {
+        let mut inputs: Vec<_> = self.operands().map(|(port, _)| port).zip(operands.iter().cloned()).collect();
+        let row = |inputs: Vec<(usize, BigInt)>| Row { inputs, outputs: Vec::new() };
+        match self.handshake {
+            Some(Handshake { start, .. }) => {
+                inputs.push((start, 1.into()));
+                let rows = vec![row(inputs), row(vec![(start, 0.into())])];
+                Stimulus::new(rows, End::AtGoal { earliest: 1, limit: cycles })
+            }
+            None => Stimulus::new(vec![row(inputs)], End::After(cycles)),
+        }
+    }
+
+    /// What the spec expects of each output that it speaks of, or `None` if `operands` break its precondition.
+    pub fn expected(&self, operands: &[BigInt]) -> Result<Option<Vec<(usize, BigInt)>>, RunError> {
+        let Some(spec) = &self.spec else { return Ok(Some(Vec::new())) };
+        let mut engine = Reference::new(&spec.netlist, Watch::default());
+        for (port, value) in spec.netlist.inputs().iter().zip(operands) {
+            poke_port(&mut engine, port, value)?;
+        }
+        if let Some((holds, _)) = spec.precondition
+            && engine.peek(holds)?.is_zero()
+        {
+            return Ok(None);
+        }
+        let mut expected = Vec::new();
+        for (port, output) in self.results() {
+            if let Some(formula) = spec.formula(&output.name) {
+                expected.extend(peek_port(&mut engine, formula)?.value.map(|value| (port, value)));
+            }
+        }
+        Ok(Some(expected))
+    }
+}
+
+impl Spec {
+    /// The expected value of the design's output `name`, if the spec gives one.
+    pub fn formula(&self, name: &str) -> Option<&Net> {
+        self.netlist.outputs().iter().find(|formula| formula.name == name)
+    }
+}

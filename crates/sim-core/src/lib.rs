@@ -1,0 +1,48 @@
+//! Clocked netlists of any width, and the reference engine that defines what they do.
+//!
+//! Make a [`Netlist`] with a [`Builder`], give it to an [`Engine`], then poke, step and peek:
+//!
+//! ```
+//! use sim_core::{Bits, Builder, Engine, Op, Reference, Watch};
+//!
+//! let mut builder = Builder::new("accumulator");
+//! let addend = builder.input("addend", 100);
+//! let total = builder.register(Bits::zero(100));
+//! let sum = builder.node(Op::Add, 100, &[total, addend]);
+//! builder.drive(total, sum);
+//! builder.output("total", total);
+//! let netlist = builder.finish()?;
+//!
+//! let mut engine = Reference::new(&netlist, Watch::outputs(&netlist));
+//! engine.poke(addend, &Bits::from_u64(u64::MAX, 100))?;
+//! engine.step();
+//! engine.step();
+//! assert_eq!(engine.peek(total)?.to_string(), "36893488147419103230");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Design`] adds a handshake and a spec to a netlist, and [`Design::run`] counts its cycles.
+
+mod bits;
+mod design;
+mod encoding;
+mod engine;
+pub mod limits;
+mod netlist;
+mod outcome;
+mod reference;
+mod run;
+mod test;
+
+pub use bits::{Bits, words};
+pub use design::{Design, Handshake, Spec};
+pub use encoding::Encoding;
+pub use engine::{AccessError, Engine, Halt, Watch};
+pub use netlist::{
+    Builder, Bus, Checkpoint, Component, Fault, InvalidNetlist, Memory, MemoryId, Monitor, Net, Netlist, Node, Op,
+    Part, PartId, Problem, Register, Role, Scope, ScopeId, ScopeKind, Signal, WritePort,
+};
+pub use outcome::{Failure, Outcome, Reading};
+pub use reference::Reference;
+pub use run::{End, Recorder, Row, RunError, Stimulus};
+pub use test::{Case, Draw, Sampling, Sweep, Test, TestKind};

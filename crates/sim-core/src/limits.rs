@@ -1,0 +1,40 @@
+//! Every limit on what a user may ask for. Each is far above real use, and is checked before the memory is taken.
+
+/// Bytes in one input file.
+pub const FILE_BYTES: u64 = 256 << 20;
+
+/// Bits in one signal.
+pub const SIGNAL_BITS: u32 = 1 << 16;
+
+/// Words in one ROM or RAM.
+pub const MEMORY_DEPTH: u64 = 1 << 22;
+
+/// Bits in all the memories of a design, each word rounded up to a multiple of 64.
+pub const MEMORY_BITS: u64 = 1 << 31;
+
+/// Operations in an elaborated design. A wide one counts once for each 64 bits.
+pub const DESIGN_SIZE: u64 = 1 << 22;
+
+/// Instances in one design.
+pub const INSTANCES: u64 = 1 << 16;
+
+/// Instances inside instances.
+pub const INSTANCE_DEPTH: usize = 32;
+
+/// Brackets, operators and calls inside each other in one expression.
+pub const EXPRESSION_DEPTH: usize = 256;
+
+/// Bits in one constant.
+pub const CONSTANT_BITS: u64 = 1 << 18;
+
+/// Items in one list or range, and copies in one `Each`.
+pub const LIST_LENGTH: usize = 1 << 20;
+
+/// Steps of evaluation for one design, beyond [`STEPS_PER_BYTE`]. A step is one operator or name on small numbers.
+pub const EVALUATION_STEPS: u64 = 25_000_000;
+
+/// Steps of evaluation that each byte of a circuit file earns, so that a long file is never too much work.
+pub const STEPS_PER_BYTE: u64 = 4;
+
+/// Cycles after which a run that waits for `done` is given up, unless the user says otherwise.
+pub const DEFAULT_MAX_CYCLES: u64 = 1_000_000;

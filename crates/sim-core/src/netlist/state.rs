@@ -1,0 +1,61 @@
+//! What keeps a value from one cycle to the next.
+
+use super::{PartId, Signal};
+use crate::Bits;
+
+/// Flip-flops that take `next` at each rising edge where `enable` is 1.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Register {
+    /// The value that it holds: an [`Op::Register`](super::Op::Register) node.
+    pub output: Signal,
+    /// The value to take.
+    pub next: Signal,
+    /// `None` to take it at every edge.
+    pub enable: Option<Signal>,
+    /// The value that it starts with.
+    pub reset: Bits,
+}
+
+/// A ROM or, with write ports, a RAM.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Memory {
+    /// The bits of a word.
+    pub width: u32,
+    /// The number of words.
+    pub depth: u32,
+    /// Applied in this order at each rising edge, so a later port wins.
+    pub writes: Vec<WritePort>,
+    /// The part that it belongs to.
+    pub part: PartId,
+    /// The first words, each as `width.div_ceil(64)` machine words.
+    pub(super) contents: Vec<u64>,
+}
+
+impl Memory {
+    /// Whether nothing writes to it.
+    pub fn is_rom(&self) -> bool {
+        self.writes.is_empty()
+    }
+
+    /// What the memory starts with at `address`. Past the last word, that is 0.
+    pub fn initial(&self, address: u32) -> Bits {
+        let stride = self.width.div_ceil(64) as usize;
+        let start = address as usize * stride;
+        Bits::from_words(self.contents.get(start..start + stride).unwrap_or_default(), self.width)
+    }
+}
+
+/// One way to write to a RAM. A write past the last word does nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct WritePort {
+    /// Which word; of any width.
+    pub address: Signal,
+    /// What to write.
+    pub data: Signal,
+    /// One bit: whether to write.
+    pub enable: Signal,
+    /// Which bits of the word to write; `None` for all.
+    pub mask: Option<Signal>,
+}

@@ -1,0 +1,191 @@
+//! One clocked run, on any engine.
+
+use std::io;
+
+use num_bigint::BigInt;
+
+use crate::{AccessError, Design, Engine, Failure, Halt, Net, Outcome, Reading};
+
+/// How many words of frames gather before the recorder gets them: few enough to stay in the cache.
+const FRAME_BUFFER_WORDS: usize = 1 << 13;
+
+/// What to apply in a run, what to expect, and when to stop. Cycle *n* is the time after *n* rising edges.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stimulus {
+    /// Row *n* is for cycle *n*. An input holds its value until a row changes it.
+    pub rows: Vec<Row>,
+    /// When to stop.
+    pub end: End,
+    /// The values that output ports should have in the last cycle.
+    pub outputs: Vec<(usize, BigInt)>,
+    /// The totals that counters should reach.
+    pub counters: Vec<(usize, u64)>,
+}
+
+impl Stimulus {
+    /// A stimulus that expects nothing beyond what its rows do.
+    pub fn new(rows: Vec<Row>, end: End) -> Self {
+        Self { rows, end, outputs: Vec::new(), counters: Vec::new() }
+    }
+}
+
+/// One cycle of a [`Stimulus`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Row {
+    /// New values for input ports.
+    pub inputs: Vec<(usize, BigInt)>,
+    /// The values that output ports should then have, before the next edge.
+    pub outputs: Vec<(usize, BigInt)>,
+}
+
+/// When a run stops, if nothing fails before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// After this many edges.
+    After(u64),
+    /// In the first cycle where the engine's [goal](crate::Watch::with_goal) is met.
+    AtGoal {
+        /// The goal is ignored before this cycle.
+        earliest: u64,
+        /// The run fails if this cycle does not meet it either.
+        limit: u64,
+    },
+}
+
+/// Receives the trace of a run.
+pub trait Recorder {
+    /// Takes the [frame](crate::Watch) of one cycle. Cycles come in order from 0, up to and including the last.
+    fn record(&mut self, cycle: u64, frame: &[u64]) -> io::Result<()>;
+}
+
+/// Why a run could not be made. A design that fails is no error but an [`Outcome`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// A value does not fit its port.
+    #[error("{value} is out of range for `{port}`, which takes {low} to {high}")]
+    #[expect(missing_docs, reason = "the message explains the fields")]
+    OutOfRange { port: String, value: BigInt, low: BigInt, high: BigInt },
+    /// The engine does not show what [`Design::watch`] asks for.
+    #[error(transparent)]
+    Access(#[from] AccessError),
+    /// The recorder failed.
+    #[error(transparent)]
+    Trace(#[from] io::Error),
+}
+
+impl Design {
+    /// Resets `engine`, which must simulate this design's netlist, and takes it through `stimulus`.
+    pub fn run(
+        &self,
+        engine: &mut dyn Engine,
+        stimulus: &Stimulus,
+        mut recorder: Option<&mut dyn Recorder>,
+    ) -> Result<Outcome, RunError> {
+        let (earliest, limit) = match stimulus.end {
+            End::After(edges) => (u64::MAX, edges),
+            End::AtGoal { earliest, limit } => (earliest, limit),
+        };
+        let stride = engine.watch().frame_words();
+        let burst = if recorder.is_some() { (FRAME_BUFFER_WORDS / stride.max(1)).max(1) as u64 } else { u64::MAX };
+        let (mut cycle, mut frames, mut failures) = (0, Vec::new(), Vec::new());
+
+        engine.reset();
+        loop {
+            let row = stimulus.rows.get(cycle as usize);
+            if let Some(row) = row {
+                for (port, value) in &row.inputs {
+                    poke_port(engine, &self.netlist.inputs()[*port], value)?;
+                }
+                failures = self.mismatches(engine, &row.outputs, cycle)?;
+            }
+            if cycle == limit || !failures.is_empty() {
+                break;
+            }
+            let (halt, pause) =
+                if cycle < earliest { (Halt::OnFailure, earliest) } else { (Halt::OnFailureOrGoal, limit) };
+            let edges = if row.is_some() { 1 } else { burst.min(pause.min(limit) - cycle) };
+            frames.clear();
+            let clocked = engine.advance(edges, halt, recorder.is_some().then_some(&mut frames));
+            if let Some(recorder) = &mut recorder {
+                for index in 0..clocked {
+                    recorder.record(cycle + index, &frames[index as usize * stride..][..stride])?;
+                }
+            }
+            cycle += clocked;
+            if clocked < edges {
+                break;
+            }
+        }
+        if let Some(recorder) = recorder {
+            recorder.record(cycle, engine.frame())?;
+        }
+        self.conclude(engine, stimulus, cycle, failures)
+    }
+
+    /// Reads and judges the last cycle of a run.
+    fn conclude(
+        &self,
+        engine: &mut dyn Engine,
+        stimulus: &Stimulus,
+        cycle: u64,
+        mut failures: Vec<Failure>,
+    ) -> Result<Outcome, RunError> {
+        for assertion in self.netlist.assertions() {
+            if engine.peek(assertion.signal)?.is_zero() {
+                failures.push(Failure::Assertion { name: assertion.name.clone(), cycle });
+            }
+        }
+        if let (End::AtGoal { earliest, .. }, []) = (stimulus.end, failures.as_slice()) {
+            let goal = engine.watch().goal().map(|goal| engine.peek(goal)).transpose()?;
+            if cycle < earliest || goal.is_none_or(|goal| goal.is_zero()) {
+                failures.push(Failure::Timeout { cycles: cycle });
+            }
+        }
+        let counters = engine.counters();
+        // A run that was cut short has no results to be wrong about.
+        if failures.is_empty() {
+            failures = self.mismatches(engine, &stimulus.outputs, cycle)?;
+            for &(index, expected) in stimulus.counters.iter().filter(|&&(index, total)| counters[index] != total) {
+                let name = self.netlist.counters()[index].name.clone();
+                failures.push(Failure::Counter { name, expected, actual: counters[index] });
+            }
+        }
+        let outputs = self.netlist.outputs().iter().map(|port| peek_port(engine, port)).collect::<Result<_, _>>()?;
+        Ok(Outcome { cycles: cycle, outputs, counters, failures })
+    }
+
+    fn mismatches(
+        &self,
+        engine: &mut dyn Engine,
+        expectations: &[(usize, BigInt)],
+        cycle: u64,
+    ) -> Result<Vec<Failure>, AccessError> {
+        let mut failures = Vec::new();
+        for (port, expected) in expectations {
+            let port = &self.netlist.outputs()[*port];
+            let actual = peek_port(engine, port)?;
+            if actual.value.as_ref() != Some(expected) {
+                failures.push(Failure::Mismatch { port: port.name.clone(), expected: expected.clone(), actual, cycle });
+            }
+        }
+        // A case and the spec may well expect the same.
+        failures.sort_by_cached_key(Failure::to_string);
+        failures.dedup();
+        Ok(failures)
+    }
+}
+
+pub(crate) fn poke_port(engine: &mut dyn Engine, port: &Net, value: &BigInt) -> Result<(), RunError> {
+    let Some(elements) = port.bus.encoding.encode(value) else {
+        let (low, high) = port.bus.encoding.range().into_inner();
+        return Err(RunError::OutOfRange { port: port.name.clone(), value: value.clone(), low, high });
+    };
+    Ok(port.bus.signals.iter().zip(&elements).try_for_each(|(&signal, bits)| engine.poke(signal, bits))?)
+}
+
+pub(crate) fn peek_port(engine: &mut dyn Engine, port: &Net) -> Result<Reading, AccessError> {
+    let elements = port.bus.signals.iter().map(|&signal| engine.peek(signal)).collect::<Result<_, _>>()?;
+    Ok(Reading::new(&port.bus.encoding, elements))
+}

@@ -1,0 +1,73 @@
+//! The tests that come with a design.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigInt;
+
+use crate::Stimulus;
+
+/// A named test.
+#[derive(Clone, Debug)]
+pub struct Test {
+    /// Unique within its circuit.
+    pub name: String,
+    /// What it does.
+    pub kind: TestKind,
+}
+
+/// The kinds of test.
+#[derive(Clone, Debug)]
+pub enum TestKind {
+    /// One run.
+    Case(Case),
+    /// Many runs, judged by the spec and the assertions.
+    Sweep(Sweep),
+}
+
+/// One run, with what is expected of it.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The value of each [operand](crate::Design::operands), if they are held; `None` for a table of cycles.
+    pub operands: Option<Vec<BigInt>>,
+    /// The run. Its expectations include the spec's.
+    pub stimulus: Stimulus,
+}
+
+/// Many runs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sweep {
+    /// The values that each [operand](crate::Design::operands) may take.
+    pub ranges: Vec<RangeInclusive<BigInt>>,
+    /// Which of them to try.
+    pub sampling: Sampling,
+    /// For each run, as in [`Design::stimulus`](crate::Design::stimulus).
+    pub cycles: u64,
+}
+
+/// Which operands a sweep tries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sampling {
+    /// Every combination.
+    All,
+    /// Seeded draws.
+    Random {
+        /// How many runs. Draws that break the precondition are replaced.
+        runs: u64,
+        /// The same seed gives the same draws.
+        seed: u64,
+        /// How an operand is drawn.
+        draw: Draw,
+    },
+}
+
+/// How an operand is drawn from its range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Draw {
+    /// Every value is as likely as any other.
+    #[default]
+    Uniform,
+    /// Every bit length is as likely as any other.
+    Length,
+    /// The ends of the range, 0, and the powers of 2 and of 10, each with its neighbours.
+    Corners,
+}

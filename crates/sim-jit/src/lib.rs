@@ -1,0 +1,1 @@
+//! vsim's compiled engine: one stimulus at a time, in native code from Cranelift

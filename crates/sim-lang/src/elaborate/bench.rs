@@ -1,0 +1,99 @@
+//! What judges a circuit: its assertions, counters, handshake and spec.
+
+use sim_core::{Builder, Bus, Component, Encoding, Handshake, Op, Role, ScopeId, Signal, Spec};
+
+use super::instance::{Body, Port, check_names, constants, define, position};
+use super::params::Setting;
+use super::slots::{Definition, SlotId};
+use super::types::check_fit;
+use super::value::{Env, Number, Value};
+use super::{At, Elaborator, Eval, Stop, refuse};
+use crate::library::Module;
+use crate::syntax::{self, Expr, File, Name, Type};
+
+pub(super) fn handshake(module: &Module, body: &Body<'_>) -> Eval<Option<Handshake>> {
+    let find = |name: &Name, what: &str, ports: &[Port<'_>]| -> Eval<usize> {
+        let index = position(name, what, ports.iter().map(|port| port.name))?;
+        match &ports[index].bus.encoding {
+            Encoding::Unsigned(1) => Ok(index),
+            other => refuse(format!("a handshake is made of `Bit` ports, and this is {other}")).at(name.span),
+        }
+    };
+    let Some(syntax::Handshake { start, done }) = &module.file.handshake else { return Ok(None) };
+    Ok(Some(Handshake { start: find(start, "input", &body.inputs)?, done: find(done, "output", &body.outputs)? }))
+}
+
+impl<'a> Elaborator<'a> {
+    /// Each error is reported, and does not hide the next.
+    pub(super) fn monitors(&mut self, file: &'a File, scope: ScopeId, env: &Env<'a>) {
+        for (name, formula) in file.assertions.iter() {
+            self.builder.part(scope, &name.text, Component::Monitor);
+            if let Ok(holds) = self.settle(|this| this.bit(formula, env)) {
+                self.builder.assertion(&name.text, holds);
+            }
+        }
+        for (name, formula) in file.counters.iter() {
+            self.builder.part(scope, &name.text, Component::Monitor);
+            if let Ok(amount) = self.settle(|this| this.amount(formula, env).at(formula.span)) {
+                self.builder.counter(&name.text, amount);
+            }
+        }
+    }
+
+    fn amount(&mut self, formula: &'a Expr, env: &Env<'a>) -> Eval<Signal> {
+        let amount = self.natural(formula, "what a counter adds", env)?;
+        check_fit(&amount, &Encoding::Unsigned(64))?;
+        self.signal(&amount)
+    }
+
+    /// A spec is a netlist of its own. It sees the constants, and the inputs as plain numbers, but no part.
+    pub(super) fn spec(
+        &mut self,
+        module: &'a Module,
+        settings: &[(&'a Name, Setting<'a>)],
+        body: &Body<'a>,
+    ) -> Eval<Option<Spec>> {
+        let file = &module.file;
+        let Some(spec) = &file.spec else { return Ok(None) };
+        let handshake = file.handshake.iter().flat_map(|it| [&*it.start.text, &*it.done.text]);
+        let is_data = |name: &str| !handshake.clone().any(|control| control == name);
+        let results = body.outputs.iter().map(|port| port.name).filter(|name| is_data(name));
+        let _ = self.settle(|_| check_names(spec.outputs.all().map(|(name, _)| name), "result", results.clone()));
+
+        let mut names = constants(file, settings);
+        let first_operand = self.slots.len() + names.len();
+        names.extend(define(&file.inputs, Definition::Operand).filter(|(name, _)| is_data(&name.text)));
+        let (env, slots) = self.settle(|this| this.open_scope(&names, ScopeId::TOP, None))?;
+
+        let hardware = std::mem::replace(&mut self.builder, Builder::new(&module.name));
+        (first_operand..slots.end).for_each(|operand| self.force(SlotId(operand)));
+        let given = spec.given.as_ref().map(|formula| {
+            Ok((self.settle(|this| this.bit(formula, &env))?, self.library.sources.quote(formula.span)))
+        });
+        for (name, formula) in spec.outputs.iter() {
+            if let Ok(bus) =
+                self.settle(|this| this.number(formula, &env).and_then(|number| this.bus_of(number.into())))
+            {
+                self.builder.name(ScopeId::TOP, &name.text, Role::Output, bus);
+            }
+        }
+        let builder = std::mem::replace(&mut self.builder, hardware);
+        let precondition = given.transpose().map_err(|_: Stop| Stop::Reported)?;
+        Ok(Some(Spec { netlist: self.verify(builder)?, precondition }))
+    }
+
+    pub(super) fn operand(&mut self, slot: SlotId, declared: &'a Type, env: &Env<'a>) -> Eval<Value<'a>> {
+        let encoding = self.encoding(declared, env)?;
+        let ((low, high), plain) = (encoding.range().into_inner(), encoding.plain());
+        let signal = self.node(Op::Input, plain.width(), &[])?;
+        let number =
+            if plain == encoding { Number::sized(signal, &plain) } else { Number::inferred(signal, low, high) };
+        self.builder.name(
+            ScopeId::TOP,
+            &self.slots[slot.0].name,
+            Role::Input,
+            Bus { signals: vec![signal], encoding: plain },
+        );
+        Ok(number.into())
+    }
+}

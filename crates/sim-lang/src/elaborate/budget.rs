@@ -1,0 +1,95 @@
+//! Keeping elaboration within the limits.
+
+use sim_core::limits::*;
+use sim_core::{Op, Signal};
+
+use super::{Elaborator, Eval, Stop, refusal, refuse};
+use crate::library::Library;
+
+/// What is left of each limit that holds for the design as a whole.
+pub(super) struct Budget {
+    steps: u64,
+    pub size: u64,
+    memory_bits: u64,
+    instances: u64,
+    /// How many expressions are being evaluated, one inside the other.
+    pub depth: usize,
+    /// A limit has been reached and reported, so everything else is given up in silence.
+    spent: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Resource {
+    Steps,
+    Size,
+    MemoryBits,
+    Instances,
+}
+
+impl Budget {
+    pub fn new(library: &Library) -> Self {
+        let bytes: u64 = library.sources.iter().map(|source| source.text.len() as u64).sum();
+        let steps = EVALUATION_STEPS + STEPS_PER_BYTE * bytes;
+        Self { steps, size: DESIGN_SIZE, memory_bits: MEMORY_BITS, instances: INSTANCES, depth: 0, spent: false }
+    }
+
+    pub fn spend(&mut self, resource: Resource, amount: u64) -> Eval<()> {
+        let (left, limit, unit) = match resource {
+            Resource::Steps => (&mut self.steps, EVALUATION_STEPS, "steps of evaluation"),
+            Resource::Size => (&mut self.size, DESIGN_SIZE, "operations"),
+            Resource::MemoryBits => (&mut self.memory_bits, MEMORY_BITS, "bits of memory"),
+            Resource::Instances => (&mut self.instances, INSTANCES, "instances"),
+        };
+        match left.checked_sub(amount) {
+            Some(rest) if !self.spent => {
+                *left = rest;
+                Ok(())
+            }
+            _ => Err(self.give_up(format!("the design needs more than the limit of {limit} {unit}"))),
+        }
+    }
+
+    pub fn give_up(&mut self, message: String) -> Stop {
+        if std::mem::replace(&mut self.spent, true) { Stop::Reported } else { refusal(message).into() }
+    }
+}
+
+pub(super) fn check_width(bits: u64) -> Eval<u32> {
+    match u32::try_from(bits) {
+        Ok(width @ 1..=SIGNAL_BITS) => Ok(width),
+        _ => refuse(format!("this would be {bits} bits wide, and a signal has from 1 to {SIGNAL_BITS}")),
+    }
+}
+
+pub(super) fn check_constant(bits: u64) -> Eval<()> {
+    if bits <= CONSTANT_BITS {
+        Ok(())
+    } else {
+        refuse(format!("this is larger than the limit of {CONSTANT_BITS} bits"))
+    }
+}
+
+pub(super) fn check_length(length: usize) -> Eval<()> {
+    if length <= LIST_LENGTH { Ok(()) } else { refuse(format!("this is longer than the limit of {LIST_LENGTH} items")) }
+}
+
+impl Elaborator<'_> {
+    pub(super) fn steps(&mut self, count: usize) -> Eval<()> {
+        self.budget.spend(Resource::Steps, count as u64)
+    }
+
+    /// Pays for long multiplication, division or the like, of numbers with this many bits.
+    pub(super) fn quadratic_steps(&mut self, a: u64, b: u64) -> Eval<()> {
+        self.budget.spend(Resource::Steps, (a / 256 + 1).saturating_mul(b / 256 + 1))
+    }
+
+    /// Pays for a node of `width` bits.
+    pub(super) fn grow(&mut self, width: u32) -> Eval<()> {
+        self.budget.spend(Resource::Size, check_width(width.into())?.div_ceil(64).into())
+    }
+
+    pub(super) fn node(&mut self, op: Op, width: u32, operands: &[Signal]) -> Eval<Signal> {
+        self.grow(width)?;
+        Ok(self.builder.node(op, width, operands))
+    }
+}

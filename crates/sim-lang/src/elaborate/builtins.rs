@@ -1,0 +1,242 @@
+//! The built-in functions.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{Signed, Zero};
+use sim_core::limits::SIGNAL_BITS;
+use sim_core::{Encoding, Op};
+
+use super::eval::{bounded, check_bit};
+use super::types::check_fit;
+use super::value::{Number, Value};
+use super::{At, Elaborator, Eval, refuse};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{BinaryOp, Expr, Name};
+
+pub(super) struct Builtin {
+    /// How it is called. A `...` allows any number of values from one up.
+    signature: &'static str,
+    body: for<'a> fn(&mut Call<'_, 'a>) -> Eval<Value<'a>>,
+}
+
+macro_rules! builtins {
+    ($($signature:literal => |$call:ident| $body:expr,)*) => {
+        const BUILTINS: &[Builtin] = &[$(Builtin { signature: $signature, body: |$call| $body.map(Value::from) },)*];
+    };
+}
+
+builtins! {
+    "len(list)" => |call| call.with(0, |_, list| Ok(Number::from(list.into_list()?.items.len()))),
+    "reverse(list)" => |call| call.with(0, |this, list| Value::list(this.items_of(list)?.into_iter().rev().collect(), None)),
+    "fold(list, first, function)" => |call| call.fold(),
+    "sum(list)" => |call| call.with(0, |this, list| this.numbers_of(list).and_then(|terms| this.sum(&terms))),
+    "product(list)" => |call| call.with(0, |this, list| this.numbers_of(list).and_then(|it| this.reduce(BinaryOp::Mul, &it, 1))),
+    "min(...)" => |call| call.extreme(BinaryOp::Less),
+    "max(...)" => |call| call.extreme(BinaryOp::Greater),
+    "any(bits)" => |call| call.with(0, |this, bits| this.reduce_bits(BinaryOp::Or, bits)),
+    "all(bits)" => |call| call.with(0, |this, bits| this.reduce_bits(BinaryOp::And, bits)),
+    "parity(bits)" => |call| call.with(0, |this, bits| this.reduce_bits(BinaryOp::Xor, bits)),
+
+    "abs(value)" => |call| call.with(0, |this, value| this.absolute(&value.into_number()?)),
+    "floor_div(value, divisor)" => |call| call.floor_divide(BinaryOp::Div),
+    "mod(value, divisor)" => |call| call.floor_divide(BinaryOp::Rem),
+    "ceil_div(value, divisor)" => |call| call.ceil_divide(),
+    "bit_length(value)" => |call| call.with(0, |this, value| this.bit_length(&value.into_number()?)),
+    "index_bits(count)" => |call| call.integer(0).map(|count| Number::from((count - 1u8).bits().max(1))),
+    "gcd(a, b)" => |call| call.gcd(),
+    "inverse(value, modulus)" => |call| call.inverse(),
+    "pairwise_coprime(list)" => |call| call.with(0, |this, list| {
+        this.consts_of(list).and_then(|numbers| this.common_factor(&numbers)).map(|factor| Number::from(factor.is_none()))
+    }),
+
+    "width(value)" => |call| call.stated_width(0).map(Number::from),
+    "wrap(value, width)" => |call| call.width(1).and_then(|width| call.read_as(&Encoding::Unsigned(width))),
+    "wrap_signed(value, width)" => |call| call.width(1).and_then(|width| call.read_as(&Encoding::Signed(width))),
+    "unsigned(value)" => |call| call.stated_width(0).and_then(|width| call.read_as(&Encoding::Unsigned(width))),
+    "signed(value)" => |call| call.stated_width(0).and_then(|width| call.read_as(&Encoding::Signed(width))),
+    "extend(value, width)" => |call| call.extend(),
+    "cat(...)" => |call| call.cat(),
+    "pack(list)" => |call| call.with(0, |this, list| this.pack(list)),
+    "unpack(value, width)" => |call| call.width(1).and_then(|width| call.unpack(width)),
+    "bits(value)" => |call| call.unpack(1),
+}
+
+/// The built-in function `name`. The user's `own` functions are wanted only for a suggestion.
+pub(super) fn find<'n, I: Iterator<Item = &'n str>>(name: &Name, own: impl Fn() -> I) -> Eval<&'static Builtin> {
+    BUILTINS.iter().find(|builtin| builtin.name() == &*name.text).ok_or_else(|| {
+        let known = BUILTINS.iter().map(|builtin| -> &'n str { builtin.name() }).chain(own());
+        Diagnostic::unknown(name.span, "function", &name.text, known).into()
+    })
+}
+
+impl Builtin {
+    fn name(&self) -> &'static str {
+        self.signature.split('(').next().unwrap_or_default()
+    }
+
+    pub fn call<'a>(&self, this: &mut Elaborator<'a>, values: Vec<Value<'a>>, written: &'a [Expr]) -> Eval<Value<'a>> {
+        let is_right = match self.signature.contains("...") {
+            true => !values.is_empty(),
+            false => values.len() == self.signature.split(',').count(),
+        };
+        if !is_right {
+            return refuse(format!("`{}` is called as `{}`", self.name(), self.signature));
+        }
+        (self.body)(&mut Call { this, values, written })
+    }
+}
+
+/// The arguments of one call.
+struct Call<'e, 'a> {
+    this: &'e mut Elaborator<'a>,
+    values: Vec<Value<'a>>,
+    written: &'a [Expr],
+}
+
+impl<'a> Call<'_, 'a> {
+    /// Runs `work` on one argument, which gets the blame for an error.
+    fn with<T>(&mut self, index: usize, work: impl FnOnce(&mut Elaborator<'a>, Value<'a>) -> Eval<T>) -> Eval<T> {
+        work(self.this, self.values[index].clone()).at(self.written[index].span)
+    }
+
+    fn number(&mut self, index: usize) -> Eval<Number> {
+        self.with(index, |_, value| value.into_number())
+    }
+
+    fn integer(&mut self, index: usize) -> Eval<BigInt> {
+        self.with(index, |_, value| value.into_const())
+    }
+
+    fn width(&mut self, index: usize) -> Eval<u32> {
+        self.with(index, |_, value| Ok(bounded(&value.into_const()?, "a width", 1..=SIGNAL_BITS.into())? as u32))
+    }
+
+    fn stated_width(&mut self, index: usize) -> Eval<u32> {
+        self.with(index, |_, value| value.into_number()?.stated_width())
+    }
+
+    fn fold(&mut self) -> Eval<Value<'a>> {
+        let items = self.with(0, Elaborator::items_of)?;
+        items
+            .into_iter()
+            .try_fold(self.values[1].clone(), |so_far, item| self.this.apply(&self.values[2], vec![so_far, item]))
+    }
+
+    /// Of one list, or of several numbers.
+    fn extreme(&mut self, wins: BinaryOp) -> Eval<Number> {
+        let numbers = match self.values.len() {
+            1 => self.with(0, Elaborator::numbers_of)?,
+            count => (0..count).map(|index| self.number(index)).collect::<Eval<_>>()?,
+        };
+        let [first, rest @ ..] = &numbers[..] else { return refuse("the list is empty") };
+        rest.iter().try_fold(first.clone(), |best, other| self.this.extreme(wins, &best, other))
+    }
+
+    fn floor_divide(&mut self, op: BinaryOp) -> Eval<Number> {
+        let (value, divisor) = (self.number(0)?, self.integer(1)?);
+        self.this.floor_divide(op, &value, &divisor)
+    }
+
+    fn ceil_divide(&mut self) -> Eval<Number> {
+        let (value, divisor) = (self.number(0)?, self.integer(1)?);
+        let raised = self.this.sum(&[value, Number::Const(&divisor - 1)])?;
+        self.this.floor_divide(BinaryOp::Div, &raised, &divisor)
+    }
+
+    fn gcd(&mut self) -> Eval<Number> {
+        let (a, b) = (self.number(0)?, self.number(1)?);
+        let this = &mut *self.this;
+        if let (Number::Const(a), Number::Const(b)) = (&a, &b) {
+            return this.greatest_common_divisor(a, b).map(Number::Const);
+        }
+        let (mut a, mut b) = (this.absolute(&a)?, this.absolute(&b)?);
+        let largest = a.high().max(b.high()).clone();
+        // Euclid's algorithm, unrolled. By Lamé's theorem it is slowest on neighbouring Fibonacci numbers. Since
+        // `a % 0` is `a` and `0 % b` is 0, a pair that has finished early keeps its sum.
+        let mut fibonacci = (BigInt::from(0), BigInt::from(1));
+        while fibonacci.1 <= largest && b.as_const().is_none_or(|b| !b.is_zero()) {
+            let rest = this.binary(BinaryOp::Rem, &a, &b)?;
+            (a, b) = (b, rest);
+            fibonacci = (fibonacci.1.clone(), fibonacci.0 + fibonacci.1);
+        }
+        let either = this.binary(BinaryOp::Or, &a, &b)?;
+        this.within(&either, 0.into(), largest)
+    }
+
+    fn inverse(&mut self) -> Eval<Number> {
+        let (value, modulus) = (self.integer(0)?, self.integer(1)?);
+        self.this.quadratic_steps(value.bits() + 16 * modulus.bits(), 16 * modulus.bits())?;
+        match modulus.is_positive().then(|| value.mod_floor(&modulus).modinv(&modulus)).flatten() {
+            Some(inverse) => Ok(inverse.into()),
+            None => refuse(format!("{value} has no inverse modulo {modulus}")),
+        }
+    }
+
+    fn read_as(&mut self, encoding: &Encoding) -> Eval<Number> {
+        self.with(0, |this, value| this.field(&value.into_number()?, 0, encoding))
+    }
+
+    fn extend(&mut self) -> Eval<Number> {
+        let (value, width) = (self.number(0)?, self.width(1)?);
+        let encoding = if value.may_be_negative() { Encoding::Signed(width) } else { Encoding::Unsigned(width) };
+        check_fit(&value, &encoding)?;
+        Ok(Number::sized(self.this.resize(&value, width)?, &encoding))
+    }
+
+    fn cat(&mut self) -> Eval<Number> {
+        let lowest_first = (0..self.values.len()).rev();
+        let piece = |index: usize| self.stated_width(index).and_then(|_| self.number(index));
+        let pieces = lowest_first.map(piece).collect::<Eval<Vec<Number>>>()?;
+        self.this.concatenate(&pieces)
+    }
+
+    fn unpack(&mut self, width: u32) -> Eval<Value<'a>> {
+        let (whole, value) = (self.stated_width(0)?, self.number(0)?);
+        if whole % width != 0 {
+            return refuse(format!("{whole} bits do not divide into pieces of {width}"));
+        }
+        let piece =
+            |this: &mut Elaborator<'a>, index: u32| this.field(&value, index * width, &Encoding::Unsigned(width));
+        Value::list(self.this.each(0..whole / width, piece)?.into_iter().map(Value::from).collect(), None)
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// `op` over a list of bits, or over the bits of a number.
+    fn reduce_bits(&mut self, op: BinaryOp, bits: Value<'a>) -> Eval<Number> {
+        let Value::Number(number) = bits else {
+            let bits = self.numbers_of(bits)?.into_iter().map(check_bit).collect::<Eval<Vec<Number>>>()?;
+            return self.reduce(op, &bits, u8::from(op == BinaryOp::And));
+        };
+        if op == BinaryOp::Or {
+            return self.binary(BinaryOp::NotEqual, &number, &0.into());
+        }
+        number.stated_width()?;
+        if op == BinaryOp::And {
+            let ones = if number.may_be_negative() { (-1).into() } else { number.high().clone() };
+            return self.binary(BinaryOp::Equal, &number, &Number::Const(ones));
+        }
+        let signal = self.signal(&number)?;
+        self.unsigned_node(Op::Parity, 1, &[signal])
+    }
+
+    fn bit_length(&mut self, value: &Number) -> Eval<Number> {
+        let most = BigInt::from(value.natural("the value")?.high().bits());
+        if value.as_const().is_some() {
+            return Ok(most.into());
+        }
+        // The highest 1 of twice the value stands at its length, and an encoder gives 0 for 0.
+        let doubled = self.binary(BinaryOp::ShiftLeft, value, &1.into())?;
+        let doubled = self.signal(&doubled)?;
+        Ok(Number::inferred(self.node(Op::PriorityEncode, most.bits().max(1) as u32, &[doubled])?, 0.into(), most))
+    }
+
+    fn pack(&mut self, list: Value<'a>) -> Eval<Number> {
+        let items = self.items_of(list)?;
+        let pieces = self.each(items, |this, item| match item {
+            Value::List(_) => this.pack(item),
+            other => other.into_number(),
+        })?;
+        self.concatenate(&pieces)
+    }
+}

@@ -1,0 +1,164 @@
+//! The `tests` of a circuit.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigInt;
+use sim_core::limits::DEFAULT_MAX_CYCLES;
+use sim_core::{Case, Design, Draw, End, Net, Row, Sampling, Stimulus, Sweep, Test, TestKind};
+
+use super::instance::{check_names, position};
+use super::types::in_range;
+use super::value::Env;
+use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use crate::syntax::{self, Entries, Expr, ExprKind, Name, Text};
+
+fn names<'n>(nets: impl IntoIterator<Item = &'n Net, IntoIter: Clone>) -> impl Iterator<Item = &'n str> + Clone {
+    nets.into_iter().map(|net| net.name.as_str())
+}
+
+/// The operand ports, each with what `given` says of it.
+fn operands<'a, 'd>(
+    design: &'d Design,
+    given: &'a Entries<Name, Expr>,
+) -> Eval<Vec<(usize, &'d Net, Option<&'a Expr>)>> {
+    let ports: Vec<_> = design.operands().map(|(index, port)| (index, port, given.get(&port.name))).collect();
+    check_names(given.all().map(|(name, _)| name), "input", names(ports.iter().map(|(_, port, _)| *port)))?;
+    Ok(ports)
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn test(&mut self, name: &Text, test: &'a syntax::Test, design: &Design, env: &Env<'a>) -> Eval<Test> {
+        let kind = self.settle(|this| {
+            match test {
+                _ if name.text.trim().is_empty() || name.text.contains(char::is_control) => {
+                    refuse("a test needs a name, on one line")
+                }
+                syntax::Test::Case(case) => this.case(case, design, env).map(TestKind::Case),
+                syntax::Test::Table(table) => this.table(table, design, env).map(TestKind::Case),
+                syntax::Test::Sweep(sweep) => this.sweep(sweep, design, env).map(TestKind::Sweep),
+            }
+            .at(name.span)
+        })?;
+        Ok(Test { name: name.text.clone(), kind })
+    }
+
+    fn case(&mut self, case: &'a syntax::Case, design: &Design, env: &Env<'a>) -> Eval<Case> {
+        let values = self.each(operands(design, &case.inputs)?, |this, (index, port, formula)| match formula {
+            Some(formula) => this.port_value(formula, &port.name, &port.bus.encoding, env),
+            None => design.defaults[index]
+                .clone()
+                .map_or_else(|| refuse(format!("the input `{}` needs a value", port.name)), Ok),
+        })?;
+        let mut stimulus = design.stimulus(&values, self.length(&case.cycles, &case.max_cycles, design, env)?);
+        for (name, formula) in case.outputs.iter() {
+            let index = position(name, "output", names(design.netlist.outputs()))?;
+            let encoding = &design.netlist.outputs()[index].bus.encoding;
+            stimulus.outputs.push((index, self.port_value(formula, &name.text, encoding, env)?));
+        }
+        for (name, formula) in case.counters.iter() {
+            let index =
+                position(name, "counter", design.netlist.counters().iter().map(|counter| counter.name.as_str()))?;
+            stimulus.counters.push((index, self.count(formula, "a count", 0..=u64::MAX, env)?));
+        }
+        match design.expected(&values).map_err(|error| refusal(error.to_string()))? {
+            Some(expected) => stimulus.outputs.extend(expected),
+            None if stimulus.outputs.is_empty() => {
+                let error = refusal("these inputs are outside the spec's `given`, so nothing would be checked");
+                return Err(error.help("say which `outputs` to expect").into());
+            }
+            None => {}
+        }
+        Ok(Case { operands: Some(values), stimulus })
+    }
+
+    /// The `cycles` of [`Design::stimulus`].
+    fn length(
+        &mut self,
+        cycles: &'a Option<Expr>,
+        limit: &'a Option<Expr>,
+        design: &Design,
+        env: &Env<'a>,
+    ) -> Eval<u64> {
+        match (design.handshake, cycles, limit) {
+            (Some(_), Some(cycles), _) => {
+                let error = refusal("with a handshake, the circuit decides how many cycles it takes");
+                Err(error.help("`vsim test` guards that number in cycles.lock").or_at(cycles.span).into())
+            }
+            (None, _, Some(limit)) => {
+                refuse("without a handshake there is nothing to wait for; give `cycles`").at(limit.span)
+            }
+            (_, Some(count), _) | (_, _, Some(count)) => self.count(count, "a number of cycles", 0..=u64::MAX, env),
+            (Some(_), None, None) => Ok(DEFAULT_MAX_CYCLES),
+            (None, None, None) if design.netlist.is_combinational() => Ok(0),
+            (None, None, None) => refuse("this circuit has no handshake, so give `cycles` or write a `Table`"),
+        }
+    }
+
+    fn table(&mut self, table: &'a syntax::Table, design: &Design, env: &Env<'a>) -> Eval<Case> {
+        let (inputs, outputs) = (design.netlist.inputs(), design.netlist.outputs());
+        let ports: Vec<&Net> = inputs.iter().chain(outputs).collect();
+        let columns = self.each(&table.columns, |_, name| position(name, "port", names(ports.iter().copied())))?;
+        let mut rows = self.each(&table.rows, |this, written| {
+            let cells = match &written.kind {
+                ExprKind::List(cells) if cells.len() == columns.len() => cells,
+                ExprKind::Invalid => return Err(Stop::Reported),
+                _ => {
+                    return refuse(format!("expected a list of {} values, one for each column", columns.len()))
+                        .at(written.span);
+                }
+            };
+            let mut row = Row::default();
+            for (&column, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_word("_")) {
+                let value = this.port_value(cell, &ports[column].name, &ports[column].bus.encoding, env)?;
+                match column.checked_sub(inputs.len()) {
+                    Some(output) => row.outputs.push((output, value)),
+                    None => row.inputs.push((column, value)),
+                }
+            }
+            Ok(row)
+        })?;
+        let Some(first) = rows.first_mut() else { return refuse("a table needs at least one row") };
+        for (index, port) in inputs.iter().enumerate() {
+            if first.inputs.iter().all(|(set, _)| *set != index) {
+                let missing = || refusal(format!("the input `{}` needs a value in the first row", port.name));
+                first.inputs.push((index, design.defaults[index].clone().ok_or_else(missing)?));
+            }
+        }
+        let end = End::After(rows.len() as u64 - 1);
+        Ok(Case { operands: None, stimulus: Stimulus::new(rows, end) })
+    }
+
+    fn sweep(&mut self, sweep: &'a syntax::Sweep, design: &Design, env: &Env<'a>) -> Eval<Sweep> {
+        let ranges = self.each(operands(design, &sweep.inputs)?, |this, (index, port, formula)| match formula {
+            Some(formula) => this.operand_range(formula, port, env).at(formula.span),
+            None => Ok(design.defaults[index].clone().map_or_else(|| port.bus.encoding.range(), |it| it.clone()..=it)),
+        })?;
+        let sampling = match &sweep.random {
+            None if sweep.seed.is_some() || sweep.draw.is_some() => {
+                return refuse("`seed` and `draw` go with `random`");
+            }
+            None => Sampling::All,
+            Some(runs) => Sampling::Random {
+                runs: self.count(runs, "a number of runs", 1..=u64::MAX, env)?,
+                seed: sweep.seed.as_ref().map_or(Ok(1), |seed| self.count(seed, "a seed", 0..=u64::MAX, env))?,
+                draw: match sweep.draw {
+                    None | Some(syntax::Draw::Uniform) => Draw::Uniform,
+                    Some(syntax::Draw::Length) => Draw::Length,
+                    Some(syntax::Draw::Corners) => Draw::Corners,
+                },
+            },
+        };
+        Ok(Sweep { ranges, sampling, cycles: self.length(&sweep.cycles, &sweep.max_cycles, design, env)? })
+    }
+
+    fn operand_range(&mut self, formula: &'a Expr, port: &Net, env: &Env<'a>) -> Eval<RangeInclusive<BigInt>> {
+        let [low, high] = match &formula.kind {
+            ExprKind::Range { ends, inclusive } => self.ends(ends, *inclusive, env).map(|[from, to]| [from, to - 1])?,
+            _ => self.integer(formula, env).map(|only| [only.clone(), only])?,
+        };
+        if low > high {
+            return refuse("this range is empty");
+        }
+        Ok(in_range(low, &port.name, &port.bus.encoding)?..=in_range(high, &port.name, &port.bus.encoding)?)
+    }
+}

@@ -1,0 +1,230 @@
+//! Evaluating expressions.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigInt;
+use num_traits::{One, Zero};
+use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
+use sim_core::{Encoding, Signal};
+
+use super::instance::position;
+use super::slots::Definition;
+use super::value::{Env, Number, Value};
+use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{BinaryOp, Expr, ExprKind, Name, UnaryOp};
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn eval(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
+        self.budget.depth += 1;
+        let value = if self.budget.depth > EXPRESSION_DEPTH {
+            refuse(format!("evaluation goes more than {EXPRESSION_DEPTH} levels deep; does a function call itself?"))
+        } else {
+            self.steps(1).and_then(|()| self.eval_kind(expr, env))
+        };
+        self.budget.depth -= 1;
+        value.and_then(|value| self.resolve(value)).at(expr.span)
+    }
+
+    fn eval_kind(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
+        match &expr.kind {
+            ExprKind::Number(number) => Ok(Number::Const(number.clone()).into()),
+            ExprKind::Choice(word) => Ok(Value::Choice(word, &[])),
+            ExprKind::Name(name) => env.get(name).ok_or_else(|| self.unknown_name(expr, name, env)),
+            ExprKind::List(items) => Value::list(self.each(items, |this, item| this.eval(item, env))?, None),
+            ExprKind::Unary(op, operand) => self.unary(*op, operand, env).map(Value::from),
+            ExprKind::Binary(op, operands) => self.operator(*op, operands, env),
+            ExprKind::Conditional(operands) => self.conditional(operands, env),
+            ExprKind::Range { ends, inclusive } => self.range(ends, *inclusive, env),
+            ExprKind::Index(operands) => self.index(operands, env),
+            ExprKind::Slice(operands) => self.bit_slice(operands, env).map(Value::from),
+            ExprKind::Field(record, name) => self.eval(record, env).and_then(|record| self.member(record, name)),
+            ExprKind::Call(name, arguments) => self.call(name, arguments, env),
+            ExprKind::Lambda(lambda) => Ok(Value::Function(lambda, env.clone())),
+            ExprKind::Comprehension { item, binder, filter } => {
+                self.comprehension(item, binder, filter.as_deref(), env)
+            }
+            ExprKind::Invalid => Err(Stop::Reported),
+        }
+    }
+
+    fn unknown_name(&mut self, expr: &Expr, name: &str, env: &Env<'a>) -> Stop {
+        let known = env.names();
+        let error = Diagnostic::unknown(expr.span, "signal or constant", name, known.iter().copied());
+        self.steps(known.len() * 4).err().unwrap_or_else(|| error.into())
+    }
+
+    pub(super) fn number(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Number> {
+        self.eval(expr, env)?.into_number().at(expr.span)
+    }
+
+    /// A number that is never negative. `what` says what it is to be.
+    pub(super) fn natural(&mut self, expr: &'a Expr, what: &str, env: &Env<'a>) -> Eval<Number> {
+        self.number(expr, env)?.natural(what).cloned().at(expr.span)
+    }
+
+    pub(super) fn integer(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<BigInt> {
+        self.eval(expr, env)?.into_const().at(expr.span)
+    }
+
+    /// A constant within `allowed`. `what` says what it is to be.
+    pub(super) fn count(
+        &mut self,
+        expr: &'a Expr,
+        what: &str,
+        allowed: RangeInclusive<u64>,
+        env: &Env<'a>,
+    ) -> Eval<u64> {
+        bounded(&self.integer(expr, env)?, what, allowed).at(expr.span)
+    }
+
+    /// A number that is 0 or 1.
+    pub(super) fn condition(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Number> {
+        check_bit(self.number(expr, env)?).at(expr.span)
+    }
+
+    pub(super) fn bit(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Signal> {
+        let bit = self.condition(expr, env)?;
+        self.signal(&bit).at(expr.span)
+    }
+
+    /// A condition that is known before the circuit runs.
+    pub(super) fn decide(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<bool> {
+        Ok(Value::from(self.condition(expr, env)?).into_const().at(expr.span)?.is_one())
+    }
+
+    fn unary(&mut self, op: UnaryOp, operand: &'a Expr, env: &Env<'a>) -> Eval<Number> {
+        match op {
+            UnaryOp::Not => self.condition(operand, env).and_then(|bit| self.not(&bit)),
+            UnaryOp::Negate => {
+                self.number(operand, env).and_then(|number| self.binary(BinaryOp::Sub, &0.into(), &number))
+            }
+            UnaryOp::Invert => self.number(operand, env).and_then(|number| self.invert(&number)),
+        }
+    }
+
+    fn operator(&mut self, op: BinaryOp, [left, right]: &'a [Expr; 2], env: &Env<'a>) -> Eval<Value<'a>> {
+        if matches!(op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) {
+            // A constant on the left may settle it, and then the right need not make sense.
+            return Ok(match self.condition(left, env)? {
+                Number::Const(bit) if bit.is_one() == (op == BinaryOp::LogicalOr) => Number::Const(bit),
+                Number::Const(_) => self.condition(right, env)?,
+                first => self.condition(right, env).and_then(|second| self.binary(op, &first, &second))?,
+            }
+            .into());
+        }
+        let (a, b) = (self.eval(left, env)?, self.eval(right, env)?);
+        match (op, &a) {
+            (BinaryOp::Equal, _) => self.equal(a, b).map(Value::from),
+            (BinaryOp::NotEqual, _) => self.equal(a, b).and_then(|equal| self.not(&equal)).map(Value::from),
+            (BinaryOp::Join, Value::List(a)) => {
+                let items = [&a.items[..], &b.into_list().at(right.span)?.items[..]].concat();
+                self.steps(items.len())?;
+                Value::list(items, None)
+            }
+            _ => self.binary(op, &a.into_number().at(left.span)?, &b.into_number().at(right.span)?).map(Value::from),
+        }
+    }
+
+    fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], env: &Env<'a>) -> Eval<Value<'a>> {
+        match self.condition(condition, env)? {
+            Number::Const(bit) => self.eval(if bit.is_zero() { otherwise } else { then }, env),
+            select => {
+                let cases = self.each([otherwise, then], |this, case| this.eval(case, env))?;
+                self.select(&select, cases)
+            }
+        }
+    }
+
+    fn bit_slice(&mut self, [value, high, low]: &'a [Expr; 3], env: &Env<'a>) -> Eval<Number> {
+        let number = match self.eval(value, env)? {
+            Value::List(_) => {
+                return Err(refusal("`[high:low]` takes bits of a number")
+                    .help("for a list, write `[from..to]`")
+                    .into());
+            }
+            other => other.into_number().at(value.span)?,
+        };
+        let high = self.count(high, "the high bit", bit_positions(&number), env)? as u32;
+        let low = self.count(low, "the low bit", 0..=high.into(), env)? as u32;
+        self.field(&number, low, &Encoding::Unsigned(high - low + 1))
+    }
+
+    /// `record.name`, or that of each item of a list.
+    fn member(&mut self, record: Value<'a>, name: &Name) -> Eval<Value<'a>> {
+        match self.resolve(record)? {
+            Value::Record(record) => {
+                let position = position(name, "output", record.fields.iter().map(|(name, _)| *name))?;
+                Ok(record.fields[position].1.clone())
+            }
+            Value::List(list) => {
+                Value::list(self.each(&list.items, |this, item| this.member(item.clone(), name))?, None)
+            }
+            other => other.expected("a part with several outputs"),
+        }
+    }
+
+    /// Only a function hides a built-in one, so a part may be called `sum` and a parameter `width`.
+    fn call(&mut self, name: &'a Name, arguments: &'a [Expr], env: &Env<'a>) -> Eval<Value<'a>> {
+        let function = env.get(&name.text).filter(|value| self.is_function(value));
+        let values = self.each(arguments, |this, argument| this.eval(argument, env))?;
+        match function {
+            Some(function) => self.apply(&self.resolve(function)?, values),
+            None => {
+                let own =
+                    || env.names().into_iter().filter(|name| env.get(name).is_some_and(|it| self.is_function(&it)));
+                let builtin = super::builtins::find(name, own)?;
+                builtin.call(self, values, arguments)
+            }
+        }
+    }
+
+    fn is_function(&self, value: &Value<'a>) -> bool {
+        match value {
+            Value::Slot(slot) => matches!(
+                self.slots[slot.0].definition,
+                Definition::Const(Expr { kind: ExprKind::Lambda(_), .. }) | Definition::Broken
+            ),
+            other => matches!(other, Value::Function(..)),
+        }
+    }
+
+    pub(super) fn apply(&mut self, function: &Value<'a>, arguments: Vec<Value<'a>>) -> Eval<Value<'a>> {
+        let Value::Function(lambda, env) = function else {
+            return function.expected("a function, such as `a => a + 1`");
+        };
+        if lambda.parameters.len() != arguments.len() {
+            return refuse(format!(
+                "the function takes {} values and is given {}",
+                lambda.parameters.len(),
+                arguments.len()
+            ));
+        }
+        let env = lambda
+            .parameters
+            .iter()
+            .zip(arguments)
+            .try_fold(env.clone(), |env, (name, value)| env.with(name, value))?;
+        self.eval(&lambda.body, &env)
+    }
+}
+
+/// The bits that may be picked from `number`. Without a stated width it goes on for ever, in two's complement.
+pub(super) fn bit_positions(number: &Number) -> RangeInclusive<u64> {
+    0..=if number.is_sized() { u64::from(number.width()) - 1 } else { CONSTANT_BITS }
+}
+
+pub(super) fn bounded(value: &BigInt, what: &str, allowed: RangeInclusive<u64>) -> Eval<u64> {
+    match u64::try_from(value) {
+        Ok(value) if allowed.contains(&value) => Ok(value),
+        _ => refuse(format!("{what} must be from {} to {}, and this is {value}", allowed.start(), allowed.end())),
+    }
+}
+
+pub(super) fn check_bit(number: Number) -> Eval<Number> {
+    if number.encoding() == Encoding::Unsigned(1) {
+        return Ok(number);
+    }
+    let error = refusal(format!("expected one bit, found {}", number.encoding()));
+    Err(error.help("to test a number, compare it: `value != 0`").into())
+}

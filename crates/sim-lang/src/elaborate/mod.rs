@@ -1,0 +1,170 @@
+//! A circuit file to a design.
+//!
+//! Every name in a file is a *slot*, evaluated when it is first needed, so the order of a file never matters. What
+//! has a declared type (a register, a wire, a RAM, the input of an instance) has a value at once and is connected
+//! *later*, when every slot is known. That is how feedback is written.
+
+mod arithmetic;
+mod bench;
+mod budget;
+mod builtins;
+mod cases;
+mod datapath;
+mod eval;
+mod instance;
+mod lists;
+mod memory;
+mod naming;
+mod params;
+mod registers;
+mod slots;
+mod structure;
+mod types;
+mod value;
+mod wiring;
+
+use rustc_hash::FxHashMap;
+use sim_core::{Builder, Design, Fault, Netlist, PartId, ScopeId};
+
+use self::budget::Budget;
+use self::params::Setting;
+use self::slots::{Later, Slot, SlotId};
+use crate::Elaborated;
+use crate::diagnostic::Diagnostic;
+use crate::library::{Library, Module};
+use crate::source::Span;
+use crate::syntax::{Expr, Name, Test, Text};
+
+/// What to make of the top circuit.
+#[derive(Default)]
+pub(crate) struct Request<'a> {
+    pub params: Vec<(&'a Name, &'a Expr)>,
+    pub until: Option<&'a Expr>,
+    pub tests: Vec<(&'a Text, &'a Test)>,
+}
+
+/// Adds what is wrong to `errors`, and gives a design only if they are then empty.
+pub(crate) fn elaborate<'a>(
+    library: &'a Library,
+    module: &'a Module,
+    request: &Request<'a>,
+    errors: &mut Vec<Diagnostic>,
+) -> Option<Elaborated> {
+    let mut elaborator = Elaborator {
+        library,
+        builder: Builder::new(&module.name),
+        errors: std::mem::take(errors),
+        budget: Budget::new(library),
+        slots: Vec::new(),
+        later: Vec::new(),
+        spans: FxHashMap::default(),
+        instances: Vec::new(),
+    };
+    let elaborated = elaborator.top(module, request).ok();
+    *errors = elaborator.errors;
+    elaborated.filter(|_| errors.is_empty())
+}
+
+struct Elaborator<'a> {
+    library: &'a Library,
+    builder: Builder,
+    errors: Vec<Diagnostic>,
+    budget: Budget,
+    slots: Vec<Slot<'a>>,
+    /// The connections still to be made in the current instance.
+    later: Vec<Later<'a>>,
+    /// Where each part was declared.
+    spans: FxHashMap<PartId, Span>,
+    /// The instances that are being elaborated, outermost first, each with the place that asked for it.
+    instances: Vec<(ScopeId, Span)>,
+}
+
+/// Why an evaluation has no value.
+enum Stop {
+    Error(Box<Diagnostic>),
+    /// Something that it needs is wrong, and that has been reported.
+    Reported,
+    /// It will have one once these slots do.
+    Needs(Vec<SlotId>),
+}
+
+type Eval<T> = Result<T, Stop>;
+
+impl From<Diagnostic> for Stop {
+    fn from(error: Diagnostic) -> Self {
+        Self::Error(error.into())
+    }
+}
+
+/// An error whose place is filled in by the expression that it comes up through.
+fn refusal(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::without_place(message)
+}
+
+fn refuse<T>(message: impl Into<String>) -> Eval<T> {
+    Err(refusal(message).into())
+}
+
+trait At {
+    /// Gives `span` to an error that has no place yet.
+    fn at(self, span: Span) -> Self;
+}
+
+impl<T> At for Eval<T> {
+    fn at(self, span: Span) -> Self {
+        self.map_err(|stop| match stop {
+            Stop::Error(error) => error.or_at(span).into(),
+            other => other,
+        })
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    fn top(&mut self, module: &'a Module, request: &Request<'a>) -> Eval<Elaborated> {
+        let settings: Vec<_> = request.params.iter().map(|&(name, value)| (name, Setting::Formula(value))).collect();
+        let body = self.body(module, ScopeId::TOP, &settings)?;
+        let until = request.until.map(|formula| self.settle(|this| this.bit(formula, &body.env))).transpose();
+        let handshake = self.settle(|_| bench::handshake(module, &body));
+        let spec = self.spec(module, &settings, &body);
+        if !self.errors.is_empty() {
+            return Err(Stop::Reported);
+        }
+
+        let builder = std::mem::replace(&mut self.builder, Builder::new(""));
+        let mut design = Design::new(self.verify(builder)?);
+        (design.handshake, design.spec) = (handshake?, spec?);
+        design.defaults = body.inputs.iter().map(|input| input.default.clone()).collect();
+        let tests =
+            request.tests.iter().filter_map(|(name, test)| self.test(name, test, &design, &body.env).ok()).collect();
+        Ok(Elaborated { design, params: self.params(module, &settings, &body.env)?, until: until?, tests })
+    }
+
+    fn verify(&mut self, builder: Builder) -> Eval<Netlist> {
+        builder.finish().map_err(|invalid| {
+            for problem in invalid.problems {
+                let error = match &problem.fault {
+                    Fault::Loop(parts) => {
+                        let links =
+                            parts.iter().filter_map(|(part, path)| Some((path.clone(), *self.spans.get(part)?)));
+                        slots::circle("combinational loop", &links.collect::<Vec<_>>())
+                            .help("a signal may depend on itself only through a register or a RAM")
+                    }
+                    fault => refusal(format!("{}: {fault}", problem.place)),
+                };
+                self.errors.push(self.spans.get(&problem.part).into_iter().copied().fold(error, Diagnostic::or_at));
+            }
+            Stop::Reported
+        })
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        let error = match self.instances.last() {
+            Some(&(scope, span)) => {
+                let path = self.builder.path(scope, "");
+                error.or_at(span).label(span, "instantiated here").note(format!("in the instance `{path}`"))
+            }
+            None => error,
+        };
+        self.errors.push(error);
+    }
+}

@@ -1,0 +1,61 @@
+//! Giving the netlist the designer's names.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use sim_core::{Role, ScopeId, ScopeKind};
+
+use super::slots::{Definition, SlotId};
+use super::value::{Number, RecordKind, Value};
+use super::{Elaborator, Eval};
+use crate::syntax::File;
+
+impl<'a> Elaborator<'a> {
+    /// Names the parts among the `slots` of `file`, except for its outputs, which are named as ports.
+    pub(super) fn name_parts(&mut self, slots: Range<usize>, file: &'a File) {
+        let outputs: FxHashSet<&str> = file.outputs.names().collect();
+        for index in slots {
+            let slot = &self.slots[index];
+            if matches!(slot.definition, Definition::Part(_)) && !outputs.contains(&*slot.name) {
+                // A part that failed has been reported, and needs no name.
+                let _ = self.settle(|this| this.name_slot(SlotId(index)));
+            }
+        }
+    }
+
+    fn name_slot(&mut self, id: SlotId) -> Eval<()> {
+        let slot = &self.slots[id.0];
+        if slot.children.is_empty() {
+            self.name_value(slot.scope, &slot.name.clone(), Value::Slot(id))
+        } else {
+            slot.children.clone().try_for_each(|child| self.name_slot(SlotId(child)))
+        }
+    }
+
+    fn name_value(&mut self, scope: ScopeId, name: &str, value: Value<'a>) -> Eval<()> {
+        self.steps(1)?;
+        let value = self.resolve(value)?;
+        let bus = match &value {
+            Value::List(list) if list.encoding.is_none() => {
+                let mut items = list.items.iter().enumerate();
+                return items
+                    .try_for_each(|(index, item)| self.name_value(scope, &format!("{name}[{index}]"), item.clone()));
+            }
+            Value::Record(record) => match &record.kind {
+                RecordKind::StateMachine(state) => state.clone(),
+                RecordKind::Scope => return Ok(()),
+                RecordKind::Component => {
+                    let inner = self.builder.scope(scope, name, ScopeKind::Group);
+                    return record
+                        .fields
+                        .iter()
+                        .try_for_each(|(name, field)| self.name_value(inner, name, field.clone()));
+                }
+            },
+            Value::Number(Number::Signal(_)) | Value::List(_) => self.bus_of(value)?,
+            _ => return Ok(()),
+        };
+        self.builder.name(scope, name, Role::Internal, bus);
+        Ok(())
+    }
+}

@@ -1,0 +1,222 @@
+//! Evaluating each name once, after the names that it needs.
+//!
+//! A chain of parts is as long as the user likes, so there is no recursion from one slot into the next. An
+//! evaluation that meets a slot with no value yet stops, is undone, and runs again when that slot is ready.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use sim_core::{Component, PartId, ScopeId};
+
+use super::params::Setting;
+use super::value::{Env, Value};
+use super::{At, Elaborator, Eval, Stop, refusal};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::syntax::{Expr, Param, Part, Type};
+
+/// What a slot costs, in steps of evaluation.
+const SLOT_STEPS: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct SlotId(pub usize);
+
+pub(super) struct Slot<'a> {
+    /// With its indices, if it is a copy.
+    pub name: Cow<'a, str>,
+    pub span: Span,
+    pub scope: ScopeId,
+    pub env: Env<'a>,
+    pub definition: Definition<'a>,
+    /// The copies of an `Each`, or the members of a `Group`.
+    pub children: Range<usize>,
+    part: Option<PartId>,
+    state: State<'a>,
+}
+
+#[derive(Clone)]
+pub(super) enum Definition<'a> {
+    Param(&'a Param, Option<Setting<'a>>),
+    Const(&'a Expr),
+    Input(&'a Type),
+    /// An input as a spec sees it: one plain number.
+    Operand(&'a Type),
+    Part(&'a Part),
+    /// It could not be read.
+    Broken,
+}
+
+enum State<'a> {
+    Waiting,
+    /// It has been tried, and waits for what it needs.
+    Active,
+    Done(Value<'a>),
+    Failed,
+}
+
+/// A connection to make for a part, once every slot has its value.
+pub(super) struct Later<'a> {
+    slot: SlotId,
+    connect: Connect<'a>,
+}
+
+type Connect<'a> = Box<dyn Fn(&mut Elaborator<'a>) -> Eval<()> + 'a>;
+
+impl<'a> Slot<'a> {
+    pub fn new(name: Cow<'a, str>, span: Span, scope: ScopeId, env: Env<'a>, definition: Definition<'a>) -> Self {
+        Self { name, span, scope, env, definition, children: 0..0, part: None, state: State::Waiting }
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn declare(&mut self, slots: impl ExactSizeIterator<Item = Slot<'a>>) -> Eval<Range<usize>> {
+        let first = self.slots.len();
+        self.steps(slots.len() * SLOT_STEPS)?;
+        self.slots.extend(slots);
+        Ok(first..self.slots.len())
+    }
+
+    /// The value itself, if `value` stands for a slot.
+    pub(super) fn resolve(&self, value: Value<'a>) -> Eval<Value<'a>> {
+        let Value::Slot(slot) = value else { return Ok(value) };
+        match &self.slots[slot.0].state {
+            State::Done(value) => Ok(value.clone()),
+            State::Failed => Err(Stop::Reported),
+            State::Waiting | State::Active => Err(Stop::Needs(vec![slot])),
+        }
+    }
+
+    /// Runs `work` on each item. It goes on past those that must wait, so that one more try will do for them all.
+    pub(super) fn each<I, T>(
+        &mut self,
+        items: impl IntoIterator<Item = I>,
+        mut work: impl FnMut(&mut Self, I) -> Eval<T>,
+    ) -> Eval<Vec<T>> {
+        let (mut results, mut needs) = (Vec::new(), Vec::new());
+        for item in items {
+            self.steps(1)?;
+            match work(self, item) {
+                Ok(result) => results.push(result),
+                Err(Stop::Needs(slots)) => needs.extend(slots),
+                Err(stop) => return Err(stop),
+            }
+        }
+        if needs.is_empty() { Ok(results) } else { Err(Stop::Needs(needs)) }
+    }
+
+    /// Runs `work` until it has all that it needs, and reports its error if it has one.
+    pub(super) fn settle<T>(&mut self, work: impl Fn(&mut Self) -> Eval<T>) -> Eval<T> {
+        loop {
+            match self.attempt(&work) {
+                Err(Stop::Needs(slots)) => slots.into_iter().for_each(|slot| self.force(slot)),
+                result => return result,
+            }
+        }
+    }
+
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
+        let (checkpoint, size) = (self.builder.checkpoint(), self.budget.size);
+        work(self).map_err(|stop| match stop {
+            Stop::Needs(_) => {
+                self.builder.roll_back(checkpoint);
+                self.budget.size = size;
+                stop
+            }
+            Stop::Error(error) => {
+                self.report(*error);
+                Stop::Reported
+            }
+            Stop::Reported => stop,
+        })
+    }
+
+    /// Evaluates `slot` and whatever it needs. Afterwards each is done or has failed.
+    pub(super) fn force(&mut self, slot: SlotId) {
+        // Each slot that is being worked on, with the slots that it still waits for.
+        let mut stack: Vec<(SlotId, Vec<SlotId>)> = Vec::new();
+        let mut next = Some(slot);
+        loop {
+            match next.map(|slot| (slot, &self.slots[slot.0].state)) {
+                Some((slot, State::Waiting)) => {
+                    self.slots[slot.0].state = State::Active;
+                    stack.push((slot, Vec::new()));
+                }
+                Some((slot, State::Active)) => self.break_circle(&mut stack, slot),
+                _ => {}
+            }
+            let Some((slot, needs)) = stack.last_mut() else { return };
+            next = needs.pop();
+            if next.is_none() {
+                let (slot, span) = (*slot, self.slots[slot.0].span);
+                self.slots[slot.0].state = match self.attempt(|this| this.evaluate_slot(slot).at(span)) {
+                    Err(Stop::Needs(slots)) => {
+                        needs.extend(slots.into_iter().rev());
+                        continue;
+                    }
+                    result => result.map_or(State::Failed, State::Done),
+                };
+                stack.pop();
+            }
+        }
+    }
+
+    fn evaluate_slot(&mut self, slot: SlotId) -> Eval<Value<'a>> {
+        let env = self.slots[slot.0].env.clone();
+        match self.slots[slot.0].definition.clone() {
+            Definition::Param(param, setting) => self.param(slot, param, setting, &env),
+            Definition::Const(formula) => self.constant(formula, &env),
+            Definition::Input(declared) => self.input(slot, declared, &env),
+            Definition::Operand(declared) => self.operand(slot, declared, &env),
+            Definition::Part(part) => self.part(slot, part, &env),
+            Definition::Broken => Err(Stop::Reported),
+        }
+    }
+
+    /// Reports and fails the slots from `first` to the top of `stack`, the last of which needs the first.
+    fn break_circle(&mut self, stack: &mut Vec<(SlotId, Vec<SlotId>)>, first: SlotId) {
+        let start = stack.iter().rposition(|(slot, _)| *slot == first).unwrap_or(0);
+        let mut links = Vec::new();
+        for (slot, _) in stack.drain(start..).rev() {
+            let slot = &mut self.slots[slot.0];
+            slot.state = State::Failed;
+            links.push((self.builder.path(slot.scope, &slot.name), slot.span));
+        }
+        links.rotate_right(1);
+        self.report(match self.slots[first.0].definition {
+            Definition::Part(_) => circle("combinational loop", &links)
+                .help("a signal may depend on itself only through a register or a RAM")
+                .help("if no single bit depends on itself, declare one of these as a `Wire` with a type"),
+            _ => circle("circular definition", &links),
+        });
+    }
+
+    /// Makes the nodes that follow belong to the part of `slot`.
+    pub(super) fn enter(&mut self, slot: SlotId, component: Component) {
+        let Slot { name, span, scope, part, .. } = &mut self.slots[slot.0];
+        let part = *part.get_or_insert_with(|| self.builder.part(*scope, name, component));
+        self.spans.insert(part, *span);
+        self.builder.resume(part);
+    }
+
+    /// Must be the last thing that an evaluation does, since it is not undone.
+    pub(super) fn connect_later(&mut self, slot: SlotId, connect: impl Fn(&mut Self) -> Eval<()> + 'a) {
+        self.later.push(Later { slot, connect: Box::new(connect) });
+    }
+
+    pub(super) fn connect_now(&mut self) {
+        for Later { slot, connect } in std::mem::take(&mut self.later) {
+            self.enter(slot, Component::Logic);
+            let span = self.slots[slot.0].span;
+            // An error is reported, and the other connections may have errors of their own.
+            let _ = self.settle(|this| connect(this).at(span));
+        }
+    }
+}
+
+/// An error that shows each of `links` feeding the next, and the last feeding the first.
+pub(super) fn circle(title: &str, links: &[(String, Span)]) -> Diagnostic {
+    let names: Vec<&str> = links.iter().chain(links.first()).map(|(name, _)| name.as_str()).collect();
+    let error = refusal(format!("{title}: {}", names.join(" -> ")));
+    let labelled = links.iter().zip(&names[names.len().min(1)..]).take(16);
+    labelled.fold(error, |error, ((name, span), next)| error.label(*span, format!("`{name}` feeds `{next}`")))
+}

@@ -1,0 +1,218 @@
+//! Declared types, and the way between values and the wires that carry them.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::One;
+use sim_core::limits::SIGNAL_BITS;
+use sim_core::{Bus, Encoding, Op, Signal};
+
+use super::budget::check_width;
+use super::lists::shaped;
+use super::value::{Env, Number, RecordKind, Value};
+use super::{At, Elaborator, Eval, refusal, refuse};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{Expr, Type};
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn encoding(&mut self, declared: &'a Type, env: &Env<'a>) -> Eval<Encoding> {
+        let mut count = |formula: &'a Expr, what: &str, limit: u32| self.count(formula, what, 1..=limit.into(), env);
+        let (encoding, formula) = match declared {
+            Type::Bit => return Ok(Encoding::Unsigned(1)),
+            Type::Unsigned(width) => (Encoding::Unsigned(count(width, "a width", SIGNAL_BITS)? as u32), width),
+            Type::Signed(width) => (Encoding::Signed(count(width, "a width", SIGNAL_BITS)? as u32), width),
+            Type::Bcd(digits) => (Encoding::Bcd(count(digits, "a number of digits", SIGNAL_BITS / 4)? as u32), digits),
+            Type::Residues(moduli) => (self.residues(moduli, env).at(moduli.span)?, moduli),
+            Type::Array(length, item) => {
+                let items = count(length, "the length of an array", SIGNAL_BITS)? as u32;
+                (Encoding::Array(items, self.encoding(item, env)?.into()), length)
+            }
+        };
+        check_width(encoding.width().into()).at(formula.span)?;
+        Ok(encoding)
+    }
+
+    fn residues(&mut self, moduli: &'a Expr, env: &Env<'a>) -> Eval<Encoding> {
+        let list = self.eval(moduli, env)?;
+        let moduli = self.consts_of(list)?;
+        if moduli.is_empty() || moduli.iter().any(|modulus| *modulus < 2.into()) {
+            return refuse("residues need one or more moduli, each at least 2");
+        }
+        check_width(moduli.iter().map(BigInt::bits).sum())?;
+        match self.common_factor(&moduli)? {
+            Some(factor) => refuse(format!("the moduli must be pairwise coprime, and two have the factor {factor}")),
+            None => Ok(Encoding::Residues(moduli.into())),
+        }
+    }
+
+    /// A factor that one of `numbers` shares with those before it.
+    pub(super) fn common_factor(&mut self, numbers: &[BigInt]) -> Eval<Option<BigInt>> {
+        let mut product = BigInt::one();
+        for number in numbers {
+            let factor = self.greatest_common_divisor(&product, number)?;
+            if !factor.is_one() {
+                return Ok(Some(factor));
+            }
+            product *= number;
+        }
+        Ok(None)
+    }
+
+    pub(super) fn greatest_common_divisor(&mut self, a: &BigInt, b: &BigInt) -> Eval<BigInt> {
+        let (small, large) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
+        self.quadratic_steps(large.bits() + 16 * small.bits(), 16 * small.bits())?;
+        Ok(if small.bits() == 0 { large.gcd(small) } else { small.gcd(&(large % small)) })
+    }
+
+    /// New inputs or undriven wires.
+    pub(super) fn fresh_bus(&mut self, op: &Op, encoding: Encoding) -> Eval<Bus> {
+        let signals = self.each(encoding.elements(), |this, element| this.node(op.clone(), element.width(), &[]))?;
+        Ok(Bus { signals, encoding })
+    }
+
+    pub(super) fn drive(&mut self, bus: &Bus, sources: &[Signal]) {
+        bus.signals.iter().zip(sources).for_each(|(&target, &source)| self.builder.drive(target, source));
+    }
+
+    /// What expressions see of `bus`.
+    pub(super) fn value_of(bus: &Bus) -> Eval<Value<'a>> {
+        let elements = bus.signals.iter().zip(bus.encoding.elements());
+        let number = |(&signal, element): (&Signal, Encoding)| match element {
+            Encoding::States(_) => Number::sized(signal, &Encoding::Unsigned(element.width())),
+            _ => Number::sized(signal, &element),
+        };
+        shaped(&bus.encoding, &mut elements.map(number).map(Value::from))
+    }
+
+    /// `value` on wires, in the type that it has or else the narrowest that holds it.
+    pub(super) fn bus_of(&mut self, value: Value<'a>) -> Eval<Bus> {
+        let value = self.resolve(value)?;
+        if let Value::Record(record) = &value
+            && let RecordKind::StateMachine(state) = &record.kind
+        {
+            return Ok(state.clone());
+        }
+        let encoding = self.infer(std::slice::from_ref(&value))?;
+        check_width(encoding.width().into())?;
+        Ok(Bus { signals: self.fit(value, &encoding)?, encoding })
+    }
+
+    /// The one type that suits all of `values`.
+    fn infer(&mut self, values: &[Value<'a>]) -> Eval<Encoding> {
+        let values = self.each(values, |this, value| this.resolve(value.clone()))?;
+        match values.first() {
+            None => refuse("an empty list has no wires"),
+            Some(Value::List(first)) => match &first.encoding {
+                Some(encoding) => Ok(encoding.clone()),
+                None => {
+                    let lists = self.each(values.iter().cloned(), |_, value| value.into_list())?;
+                    let items: Vec<Value<'a>> = lists.iter().flat_map(|list| list.items.iter().cloned()).collect();
+                    Ok(Encoding::Array(first.items.len() as u32, Arc::new(self.infer(&items)?)))
+                }
+            },
+            Some(_) => {
+                let (low, high) = super::arithmetic::union(&self.each(values, |_, value| value.into_number())?);
+                Ok(Encoding::holding(&low, &high))
+            }
+        }
+    }
+
+    /// The value of `formula` on wires of type `encoding`.
+    pub(super) fn fitted(&mut self, formula: &'a Expr, encoding: &Encoding, env: &Env<'a>) -> Eval<Vec<Signal>> {
+        let value = self.eval(formula, env)?;
+        self.fit(value, encoding).at(formula.span)
+    }
+
+    pub(super) fn fit(&mut self, value: Value<'a>, encoding: &Encoding) -> Eval<Vec<Signal>> {
+        let elements = self.elements(value, encoding)?;
+        self.each(elements.iter().zip(encoding.elements()), |this, (number, element)| {
+            this.resize(number, element.width())
+        })
+    }
+
+    /// What each element of `encoding` must carry for `value`. It refuses a value that might not fit.
+    pub(super) fn elements(&mut self, value: Value<'a>, encoding: &Encoding) -> Eval<Vec<Number>> {
+        match (self.resolve(value)?, encoding.items()) {
+            (value, None) => {
+                let number = value.into_number()?;
+                check_fit(&number, encoding)?;
+                Ok(vec![number])
+            }
+            (Value::Number(number @ Number::Const(_)), Some(_)) => {
+                self.quadratic_steps(64 * u64::from(encoding.width()), number.low().bits())?;
+                let elements = encoding.encode(number.low()).ok_or_else(|| misfit(&number, encoding))?;
+                let pairs = encoding.elements().into_iter().zip(&elements);
+                Ok(pairs
+                    .filter_map(|(element, bits)| element.decode(std::slice::from_ref(bits)))
+                    .map(Number::Const)
+                    .collect())
+            }
+            (Value::List(list), Some(items)) if list.items.len() == items.len() => {
+                list.encoding.iter().try_for_each(|own| check_same_code(own, encoding))?;
+                Ok(self
+                    .each(list.items.iter().zip(&items), |this, (item, into)| this.elements(item.clone(), into))?
+                    .concat())
+            }
+            (other, Some(items)) => other.expected(&format!("a list of {} for {encoding}", items.len())),
+        }
+    }
+
+    /// A constant for the port `name`.
+    pub(super) fn port_value(&mut self, formula: &'a Expr, name: &str, port: &Encoding, env: &Env<'a>) -> Eval<BigInt> {
+        let value = self.integer(formula, env)?;
+        in_range(value, name, port).at(formula.span)
+    }
+}
+
+/// Residues by one set of moduli mean nothing by another, nor as digits.
+pub(super) fn check_same_code(found: &Encoding, expected: &Encoding) -> Eval<()> {
+    let is_plain = [found, expected].iter().any(|encoding| matches!(encoding, Encoding::Array(..)));
+    if is_plain || found == expected { Ok(()) } else { refuse(format!("expected {expected}, found {found}")) }
+}
+
+pub(super) fn in_range(value: BigInt, name: &str, port: &Encoding) -> Eval<BigInt> {
+    let range = port.range();
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    refuse(format!("{value} is out of range for `{name}`, which takes {} to {}", range.start(), range.end()))
+}
+
+pub(super) fn check_fit(number: &Number, encoding: &Encoding) -> Eval<()> {
+    let range = encoding.range();
+    if range.contains(number.low()) && range.contains(number.high()) {
+        Ok(())
+    } else {
+        Err(misfit(number, encoding).into())
+    }
+}
+
+fn misfit(number: &Number, encoding: &Encoding) -> Diagnostic {
+    let range = encoding.range();
+    let span = |low: &BigInt, high: &BigInt| format!("{} to {}", brief(low), brief(high));
+    let holds = format!("{encoding} holds {}", span(range.start(), range.end()));
+    let error = match number {
+        Number::Const(value) => refusal(format!("{} does not fit: {holds}", brief(value))),
+        Number::Signal(_) => {
+            refusal(format!("this may not fit: it can be {}, and {holds}", span(number.low(), number.high())))
+        }
+    };
+    match encoding {
+        Encoding::Unsigned(width) => error.help(format!("to keep only the low bits, write `wrap(value, {width})`")),
+        Encoding::Signed(width) => {
+            error.help(format!("to keep only the low bits, write `wrap_signed(value, {width})`"))
+        }
+        _ => error,
+    }
+}
+
+/// A number short enough for a message.
+fn brief(number: &BigInt) -> String {
+    let sign = if number < &BigInt::ZERO { "-" } else { "" };
+    if number.bits() <= 64 {
+        number.to_string()
+    } else {
+        format!("about {sign}2^{}", (number.magnitude() * 3u8).bits() - 2)
+    }
+}

@@ -1,0 +1,279 @@
+//! What an expression evaluates to, and the names that it can see.
+
+use std::rc::Rc;
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+use rustc_hash::FxHashMap;
+use sim_core::limits::EXPRESSION_DEPTH;
+use sim_core::{Bus, Encoding, MemoryId, Signal};
+
+use super::budget::check_length;
+use super::slots::SlotId;
+use super::{Eval, refusal, refuse};
+use crate::syntax::{Lambda, Name};
+
+#[derive(Clone, Debug)]
+pub(super) enum Value<'a> {
+    Number(Number),
+    /// `'nikhilam'`. One that came from a parameter knows what else that parameter could have been.
+    Choice(&'a str, &'a [Name]),
+    List(Rc<List<'a>>),
+    Record(Rc<Record<'a>>),
+    Memory(Rc<Memory>),
+    Function(&'a Lambda, Env<'a>),
+    /// A copy in an `Each` or a member of a `Group`, which may not have been evaluated yet. It is found only inside
+    /// lists and records, so that one copy can refer to another.
+    Slot(SlotId),
+}
+
+/// An integer, known now or when the circuit runs.
+#[derive(Clone, Debug)]
+pub(super) enum Number {
+    Const(BigInt),
+    Signal(Rc<Varying>),
+}
+
+/// A signal, in the narrowest encoding that holds its range.
+#[derive(Debug)]
+pub(super) struct Varying {
+    pub signal: Signal,
+    pub low: BigInt,
+    pub high: BigInt,
+    /// Whether the designer stated the width. If it was inferred, no value may depend on it.
+    pub is_sized: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct List<'a> {
+    pub items: Vec<Value<'a>>,
+    /// The type that it was declared with, if any. The items are then signals of exactly that type.
+    pub encoding: Option<Encoding>,
+    depth: usize,
+}
+
+/// The outputs of a component or an instance, the members of a group, or the states of a state machine.
+#[derive(Debug)]
+pub(super) struct Record<'a> {
+    pub fields: Vec<(&'a str, Value<'a>)>,
+    pub kind: RecordKind,
+}
+
+#[derive(Debug)]
+pub(super) enum RecordKind {
+    Component,
+    /// Its fields have been named in a scope of its own.
+    Scope,
+    StateMachine(Bus),
+}
+
+/// One memory for each element of the word's type.
+#[derive(Debug)]
+pub(super) struct Memory {
+    pub columns: Vec<MemoryId>,
+    pub word: Encoding,
+}
+
+impl Number {
+    /// A signal that may have any value of `encoding`, which is `Unsigned` or `Signed`.
+    pub fn sized(signal: Signal, encoding: &Encoding) -> Self {
+        let (low, high) = encoding.range().into_inner();
+        Self::Signal(Rc::new(Varying { signal, low, high, is_sized: true }))
+    }
+
+    pub fn inferred(signal: Signal, low: BigInt, high: BigInt) -> Self {
+        Self::Signal(Rc::new(Varying { signal, low, high, is_sized: false }))
+    }
+
+    pub fn low(&self) -> &BigInt {
+        match self {
+            Self::Const(value) => value,
+            Self::Signal(varying) => &varying.low,
+        }
+    }
+
+    pub fn high(&self) -> &BigInt {
+        match self {
+            Self::Const(value) => value,
+            Self::Signal(varying) => &varying.high,
+        }
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        Encoding::holding(self.low(), self.high())
+    }
+
+    pub fn width(&self) -> u32 {
+        self.encoding().width()
+    }
+
+    pub fn may_be_negative(&self) -> bool {
+        self.low().is_negative()
+    }
+
+    pub fn is_sized(&self) -> bool {
+        matches!(self, Self::Signal(varying) if varying.is_sized)
+    }
+
+    pub fn as_const(&self) -> Option<&BigInt> {
+        if let Self::Const(value) = self { Some(value) } else { None }
+    }
+
+    /// The width, for an operation whose value depends on it.
+    pub fn stated_width(&self) -> Eval<u32> {
+        let what = match self {
+            _ if self.is_sized() => return Ok(self.width()),
+            Self::Const(_) => "a constant has none",
+            Self::Signal(_) => "the width of a computed value is only inferred",
+        };
+        let error = refusal(format!("this needs a value of a stated width, and {what}"));
+        Err(error.help(format!("state it with `extend(value, {0})` or `wrap(value, {0})`", self.width())).into())
+    }
+
+    /// Refuses it unless it is never negative. `what` says what it is to be.
+    pub fn natural(&self, what: &str) -> Eval<&Self> {
+        match self {
+            _ if !self.may_be_negative() => Ok(self),
+            Self::Const(value) => refuse(format!("{what} cannot be negative, and this is {value}")),
+            Self::Signal(_) => {
+                let error = refusal(format!("{what} cannot be negative, and this can be {}", self.low()));
+                Err(error.help("use `max(value, 0)` or `wrap(value, bits)`").into())
+            }
+        }
+    }
+}
+
+impl<T: Into<BigInt>> From<T> for Number {
+    fn from(value: T) -> Self {
+        Self::Const(value.into())
+    }
+}
+
+impl From<Number> for Value<'_> {
+    fn from(number: Number) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl<'a> Value<'a> {
+    pub fn list(items: Vec<Self>, encoding: Option<Encoding>) -> Eval<Self> {
+        check_length(items.len())?;
+        let depth = deeper(items.iter().map(Self::depth).max().unwrap_or(0))?;
+        Ok(Self::List(Rc::new(List { items, encoding, depth })))
+    }
+
+    pub fn record(kind: RecordKind, fields: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
+        Self::Record(Rc::new(Record { fields: fields.into_iter().collect(), kind }))
+    }
+
+    fn depth(&self) -> usize {
+        match self {
+            Self::List(list) => list.depth,
+            Self::Function(_, env) => env.0.depth,
+            _ => 0,
+        }
+    }
+
+    pub fn into_number(self) -> Eval<Number> {
+        match self {
+            Self::Number(number) => Ok(number),
+            other => other.expected("a number"),
+        }
+    }
+
+    pub fn into_const(self) -> Eval<BigInt> {
+        match self {
+            Self::Number(Number::Const(value)) => Ok(value),
+            other => other.expected("a constant number"),
+        }
+    }
+
+    pub fn into_list(self) -> Eval<Rc<List<'a>>> {
+        match self {
+            Self::List(list) => Ok(list),
+            other => other.expected("a list"),
+        }
+    }
+
+    pub fn expected<T>(&self, what: &str) -> Eval<T> {
+        let (found, help) = match self {
+            Self::Number(Number::Const(_)) => ("a constant number".into(), None),
+            Self::Number(Number::Signal(_)) => ("a signal".into(), None),
+            Self::Choice(choice, _) => (format!("the choice '{choice}'"), None),
+            Self::List(list) => (format!("a list of {}", list.items.len()), None),
+            Self::Record(record) => {
+                let fields: Vec<&str> = record.fields.iter().take(12).map(|(name, _)| *name).collect();
+                ("a part with several outputs".into(), Some(format!("pick one of `.{}`", fields.join("`, `."))))
+            }
+            Self::Memory(_) => ("a memory".into(), Some("read a word with `[address]`".into())),
+            Self::Function(..) => ("a function".into(), None),
+            Self::Slot(_) => (String::from("a part"), None),
+        };
+        Err(help
+            .into_iter()
+            .fold(refusal(format!("expected {what}, found {found}")), |error, help| error.help(help))
+            .into())
+    }
+}
+
+/// Values are walked, and dropped, by recursion. This is what bounds it.
+fn deeper(depth: usize) -> Eval<usize> {
+    if depth < EXPRESSION_DEPTH {
+        Ok(depth + 1)
+    } else {
+        refuse(format!("values nest more than {EXPRESSION_DEPTH} deep"))
+    }
+}
+
+/// The names in sight, innermost first.
+#[derive(Clone, Debug)]
+pub(super) struct Env<'a>(Rc<Frame<'a>>);
+
+#[derive(Debug)]
+struct Frame<'a> {
+    names: Names<'a>,
+    parent: Option<Env<'a>>,
+    depth: usize,
+}
+
+#[derive(Debug)]
+enum Names<'a> {
+    Slots(FxHashMap<&'a str, SlotId>),
+    Local(&'a str, Value<'a>),
+}
+
+impl<'a> Env<'a> {
+    pub fn of_slots(slots: FxHashMap<&'a str, SlotId>, parent: Option<&Self>) -> Self {
+        let depth = parent.map_or(0, |parent| parent.0.depth + 1);
+        Self(Rc::new(Frame { names: Names::Slots(slots), parent: parent.cloned(), depth }))
+    }
+
+    pub fn with(&self, name: &'a Name, value: Value<'a>) -> Eval<Self> {
+        let depth = deeper(self.0.depth.max(value.depth()))?;
+        Ok(Self(Rc::new(Frame { names: Names::Local(&name.text, value), parent: Some(self.clone()), depth })))
+    }
+
+    fn frames(&self) -> impl Iterator<Item = &Names<'a>> {
+        std::iter::successors(Some(self), |env| env.0.parent.as_ref()).map(|env| &env.0.names)
+    }
+
+    pub fn get(&self, name: &str) -> Option<Value<'a>> {
+        self.frames().find_map(|names| match names {
+            Names::Slots(slots) => slots.get(name).copied().map(Value::Slot),
+            Names::Local(local, value) => (*local == name).then(|| value.clone()),
+        })
+    }
+
+    /// Every name in sight, sorted.
+    pub fn names(&self) -> Vec<&'a str> {
+        let mut all = Vec::new();
+        for names in self.frames() {
+            match names {
+                Names::Slots(slots) => all.extend(slots.keys()),
+                Names::Local(name, _) => all.push(*name),
+            }
+        }
+        all.sort_unstable();
+        all
+    }
+}

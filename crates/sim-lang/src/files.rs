@@ -1,0 +1,39 @@
+//! Where circuit files come from.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use sim_core::limits::FILE_BYTES;
+
+/// A place to read files from.
+pub trait Files {
+    /// The whole of a file.
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+}
+
+/// The file system.
+#[derive(Clone, Copy, Debug)]
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let file = File::open(path)?;
+        let mut bytes = Vec::new();
+        // A pipe or a device has no length to ask for, and may have no end.
+        if file.metadata()?.len() > FILE_BYTES || file.take(FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > FILE_BYTES
+        {
+            let message = format!("it is larger than the limit of {} MiB", FILE_BYTES >> 20);
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+        }
+        Ok(bytes)
+    }
+}
+
+/// Files in memory, as pairs of path and contents.
+impl<T: AsRef<[u8]>, const N: usize> Files for [(&str, T); N] {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let file = self.iter().find(|(name, _)| Path::new(name) == path);
+        file.map(|(_, contents)| contents.as_ref().to_vec()).ok_or_else(|| io::ErrorKind::NotFound.into())
+    }
+}

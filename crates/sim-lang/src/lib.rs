@@ -1,0 +1,31 @@
+//! The vsim circuit language: RON text to a netlist and its bench.
+//!
+//! ```
+//! use sim_lang::{Circuit, Options};
+//!
+//! let text = r#"Circuit(
+//!     params: { "width": 8 },
+//!     inputs: { "a": Unsigned("width"), "b": Unsigned("width") },
+//!     outputs: { "mean": "(a + b) / 2" },
+//! )"#;
+//! let circuit = Circuit::open("mean.ron".as_ref(), &[("mean.ron", text)])?;
+//! let design = circuit.elaborate(&Options::default().with_param("width", "12"))?.design;
+//! assert_eq!(design.netlist.outputs()[0].bus.encoding.width(), 12);
+//! # Ok::<(), sim_lang::Report>(())
+//! ```
+
+mod circuit;
+mod diagnostic;
+mod elaborate;
+mod files;
+mod library;
+mod memory_file;
+mod source;
+mod syntax;
+mod text;
+
+pub use circuit::{Circuit, Elaborated, Options, Param};
+pub use diagnostic::{Report, nearest};
+pub use files::{Disk, Files};
+pub use syntax::parse_number;
+pub use text::decode_text;

@@ -1,0 +1,119 @@
+//! A circuit file and every file that it names, read once.
+
+use std::io;
+use std::path::{Component as Step, Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{Source, Sources, Span};
+use crate::syntax::{Component, ExprOr, File, Part, Text, read_file};
+use crate::{Files, decode_text};
+
+/// A circuit file.
+#[derive(Debug)]
+pub(crate) struct Module {
+    /// The file's name, without its folder and extension.
+    pub name: String,
+    pub file: File,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Library {
+    pub sources: Sources,
+    /// Mistakes in the files, whatever the parameters.
+    pub errors: Vec<Diagnostic>,
+    texts: FxHashMap<PathBuf, Arc<Source>>,
+    modules: FxHashMap<PathBuf, Option<Module>>,
+    /// Which file is meant by the path written at each place; `None` stands for the top.
+    links: FxHashMap<Option<Span>, PathBuf>,
+}
+
+/// A file that is yet to be read.
+struct Wanted {
+    path: PathBuf,
+    named_at: Option<Span>,
+    is_circuit: bool,
+}
+
+impl Library {
+    pub fn load(top: &Path, files: &dyn Files) -> Self {
+        let mut library = Self::default();
+        let mut queue = vec![Wanted { path: top.into(), named_at: None, is_circuit: true }];
+        while let Some(Wanted { path, named_at, is_circuit }) = queue.pop() {
+            // `a/../b` is another file than `b` if `a` is a link, so the path as written is tried first. But a file
+            // is known by its tidy path, or one that names itself by a detour would be read for ever.
+            let key = tidy(&path);
+            let source = match library.text(&path, &key, files) {
+                Ok(source) => source,
+                Err(cause) => {
+                    let message = format!("cannot read {}: {cause}", key.display());
+                    let error =
+                        named_at.map_or(Diagnostic::without_place(&message), |at| Diagnostic::new(at, &message));
+                    library.errors.push(error);
+                    continue;
+                }
+            };
+            if is_circuit && !library.modules.contains_key(&key) {
+                let file = read_file(&source.text, &mut library.errors);
+                let parts = file.iter().flat_map(|file| file.parts.iter().chain(file.outputs.iter()));
+                parts.for_each(|(_, part)| collect_paths(part, path.parent().unwrap_or(Path::new("")), &mut queue));
+                let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+                library.modules.insert(key.clone(), file.map(|file| Module { name, file }));
+            }
+            library.links.insert(named_at, key);
+        }
+        library
+    }
+
+    fn text(&mut self, path: &Path, key: &Path, files: &dyn Files) -> io::Result<Arc<Source>> {
+        if !self.texts.contains_key(key) {
+            let text = decode_text(&files.read(path).or_else(|_| files.read(key))?)?;
+            self.texts.insert(key.into(), self.sources.add(key.display().to_string(), text));
+        }
+        Ok(Arc::clone(&self.texts[key]))
+    }
+
+    /// The circuit that `path` names, or with `None` the top one. There is none if it could not be read.
+    pub fn module(&self, path: Option<&Text>) -> Option<&Module> {
+        self.modules.get(self.links.get(&path.map(|path| path.span))?)?.as_ref()
+    }
+
+    /// The contents of the file that `path` names, if it could be read.
+    pub fn contents(&self, path: &Text) -> Option<&str> {
+        Some(&self.texts[self.links.get(&Some(path.span))?].text)
+    }
+}
+
+fn collect_paths(part: &Part, folder: &Path, queue: &mut Vec<Wanted>) {
+    let ExprOr::Variant(component, _) = part else { return };
+    let wanted = |path: &Text, is_circuit: bool| -> Wanted {
+        Wanted { path: folder.join(&path.text), named_at: Some(path.span), is_circuit }
+    };
+    let mut inner: Vec<&Part> = Vec::new();
+    match &**component {
+        Component::Instance { file, .. } => queue.push(wanted(file, true)),
+        Component::Rom(fields) | Component::Ram(fields) => {
+            queue.extend(fields.hex.iter().chain(&fields.binary).map(|file| wanted(file, false)));
+        }
+        Component::Each(_, part) => inner.extend(&part.0),
+        Component::If(_, then, otherwise) => inner.extend(then.0.iter().chain(&otherwise.0)),
+        Component::Group(parts) | Component::Match(_, parts) => inner.extend(parts.iter().map(|(_, part)| part)),
+        _ => {}
+    }
+    inner.into_iter().for_each(|part| collect_paths(part, folder, queue));
+}
+
+/// `path` without `.`, and with each `folder/..` cancelled.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for step in path.components() {
+        match (step, tidied.components().next_back()) {
+            (Step::CurDir, _) => {}
+            (Step::ParentDir, Some(Step::Normal(_))) => drop(tidied.pop()),
+            _ => tidied.push(step),
+        }
+    }
+    tidied
+}

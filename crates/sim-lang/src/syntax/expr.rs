@@ -1,0 +1,104 @@
+//! The tree of an expression.
+
+use num_bigint::BigInt;
+
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: Box<str>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ExprKind {
+    Number(BigInt),
+    /// `'nikhilam'`
+    Choice(Box<str>),
+    Name(Box<str>),
+    List(Vec<Expr>),
+    Unary(UnaryOp, Box<Expr>),
+    Binary(BinaryOp, Box<[Expr; 2]>),
+    /// `condition ? then : otherwise`
+    Conditional(Box<[Expr; 3]>),
+    /// `from..to`, or `from..=to`
+    Range {
+        ends: Box<[Expr; 2]>,
+        inclusive: bool,
+    },
+    /// `value[index]`
+    Index(Box<[Expr; 2]>),
+    /// `value[high:low]`
+    Slice(Box<[Expr; 3]>),
+    /// `value.name`
+    Field(Box<Expr>, Name),
+    Call(Name, Vec<Expr>),
+    Lambda(Box<Lambda>),
+    /// `[item for binder if filter]`
+    Comprehension {
+        item: Box<Expr>,
+        binder: Box<Binder>,
+        filter: Option<Box<Expr>>,
+    },
+    /// It did not parse, and that has been reported.
+    Invalid,
+}
+
+/// `(a, b) => body`
+#[derive(Debug)]
+pub(crate) struct Lambda {
+    pub parameters: Vec<Name>,
+    pub body: Expr,
+}
+
+/// `item in list`, or `index, item in list`
+#[derive(Debug)]
+pub(crate) struct Binder {
+    pub index: Option<Name>,
+    pub item: Name,
+    pub list: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum UnaryOp {
+    Negate,
+    Not,
+    Invert,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BinaryOp {
+    LogicalOr,
+    LogicalAnd,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Or,
+    Xor,
+    And,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Sub,
+    Join,
+    Mul,
+    Div,
+    Rem,
+    Power,
+}
+
+impl Expr {
+    /// Whether it is this one word, such as `else` or `_`.
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(&self.kind, ExprKind::Name(name) if &**name == word)
+    }
+}

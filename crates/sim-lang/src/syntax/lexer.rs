@@ -1,0 +1,98 @@
+//! The text of an expression to tokens.
+
+use num_bigint::BigInt;
+use sim_core::limits::CONSTANT_BITS;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// Each stands before any other that it starts with.
+const SYMBOLS: [&str; 33] = [
+    "..=", "..", "=>", "==", "!=", "<=", ">=", "<<", ">>", "&&", "||", "**", "++", "+", "-", "*", "/", "%", "&", "|",
+    "^", "~", "!", "<", ">", "?", ":", ",", ".", "(", ")", "[", "]",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Word,
+    Number,
+    Choice,
+    Symbol,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+}
+
+impl Token<'_> {
+    pub fn span(&self) -> Span {
+        Span::of(self.text)
+    }
+}
+
+/// The tokens of `text`, the last being an `End`.
+pub(super) fn tokenize(mut text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
+    let mut tokens = Vec::new();
+    loop {
+        text = text.trim_start();
+        if text.starts_with("//") {
+            text = &text[text.find('\n').unwrap_or(text.len())..];
+            continue;
+        }
+        let Some(first) = text.chars().next() else {
+            tokens.push(Token { kind: Kind::End, text });
+            return Ok(tokens);
+        };
+        let word = || text.find(|next| !is_word_character(next)).unwrap_or(text.len());
+        let (kind, length) = match first {
+            '0'..='9' => (Kind::Number, word()),
+            _ if is_word_character(first) => (Kind::Word, word()),
+            '\'' if let Some(length) = text[1..].find('\'') => (Kind::Choice, length + 2),
+            _ if let Some(symbol) = SYMBOLS.iter().find(|&symbol| text.starts_with(symbol)) => {
+                (Kind::Symbol, symbol.len())
+            }
+            _ => return Err(stray(&text[..first.len_utf8()])),
+        };
+        tokens.push(Token { kind, text: &text[..length] });
+        text = &text[length..];
+    }
+}
+
+pub(super) fn is_word_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+fn stray(character: &str) -> Diagnostic {
+    let error = Diagnostic::new(Span::of(character), format!("`{character}` has no meaning in an expression"));
+    match character {
+        "=" => error.help("to compare, write `==`"),
+        "{" | "}" => error.help("to concatenate, write `cat(high, low)`"),
+        "'" => {
+            error.help("numbers have no size: write `0x2a` for `8'h2a`, or `extend(0x2a, 8)` where the width matters")
+        }
+        "‘" | "’" | "“" | "”" => {
+            error.help("this is a curly quote, as word processors make them; type a straight one")
+        }
+        "−" | "–" | "—" => error.help("this is a typographic dash; type `-`"),
+        _ => error,
+    }
+}
+
+/// Reads a whole number as users write it: decimal, `0x` or `0b`, with an optional sign, and `_` between digits.
+pub fn parse_number(text: &str) -> Option<BigInt> {
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let (radix, digits) = match unsigned.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (16, digits),
+        Some(("0b" | "0B", digits)) => (2, digits),
+        _ => (10, unsigned),
+    };
+    // The length is bounded because conversion from decimal is quadratic.
+    if digits.len() as u64 > CONSTANT_BITS || !digits.chars().all(|digit| digit.is_digit(radix) || digit == '_') {
+        return None;
+    }
+    let magnitude = BigInt::parse_bytes(digits.as_bytes(), radix)?;
+    Some(if text.starts_with('-') { -magnitude } else { magnitude })
+}

@@ -1,0 +1,13 @@
+//! What a circuit file says, before any of it is evaluated.
+
+mod expr;
+mod lexer;
+mod parser;
+mod read;
+mod schema;
+
+pub(crate) use expr::{BinaryOp, Binder, Expr, ExprKind, Lambda, Name, UnaryOp};
+pub use lexer::parse_number;
+pub(crate) use parser::parse_expression;
+pub(crate) use read::{Entries, Lenient, Text, defined_twice, read_file};
+pub(crate) use schema::*;

@@ -1,0 +1,271 @@
+//! Tokens to an expression, by precedence climbing. The precedences are Rust's, with `? :` and `=>` below them.
+
+use sim_core::limits::EXPRESSION_DEPTH;
+
+use super::lexer::{Kind, Token, parse_number, tokenize};
+use super::{BinaryOp, Binder, Expr, ExprKind, Lambda, Name, UnaryOp};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+pub(super) const KEYWORDS: [&str; 6] = ["for", "in", "if", "else", "true", "false"];
+
+const COMPARISON: u8 = 3;
+const UNARY: u8 = 10;
+
+fn infix(symbol: &str) -> Option<(BinaryOp, u8)> {
+    use BinaryOp::*;
+    Some(match symbol {
+        "||" => (LogicalOr, 1),
+        "&&" => (LogicalAnd, 2),
+        "==" => (Equal, COMPARISON),
+        "!=" => (NotEqual, COMPARISON),
+        "<" => (Less, COMPARISON),
+        "<=" => (LessOrEqual, COMPARISON),
+        ">" => (Greater, COMPARISON),
+        ">=" => (GreaterOrEqual, COMPARISON),
+        "|" => (Or, 4),
+        "^" => (Xor, 5),
+        "&" => (And, 6),
+        "<<" => (ShiftLeft, 7),
+        ">>" => (ShiftRight, 7),
+        "+" => (Add, 8),
+        "-" => (Sub, 8),
+        "++" => (Join, 8),
+        "*" => (Mul, 9),
+        "/" => (Div, 9),
+        "%" => (Rem, 9),
+        "**" => (Power, UNARY + 1),
+        _ => return None,
+    })
+}
+
+type Parsed<T> = Result<T, Diagnostic>;
+
+pub(crate) fn parse_expression(text: &str) -> Parsed<Expr> {
+    Parser::whole(text, Parser::expression)
+}
+
+pub(super) fn parse_binder(text: &str) -> Parsed<Binder> {
+    Parser::whole(text, Parser::binder)
+}
+
+struct Parser<'a> {
+    tokens: Vec<Token<'a>>,
+    position: usize,
+    /// How far down the tree the next node will be. Bounding it keeps every walk of the tree within the stack.
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn whole<T>(text: &'a str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let mut parser = Self { tokens: tokenize(text)?, position: 0, depth: 0 };
+        let result = rule(&mut parser)?;
+        if parser.peek(0).kind == Kind::End { Ok(result) } else { Err(parser.expected("an operator")) }
+    }
+
+    fn expression(&mut self) -> Parsed<Expr> {
+        let (start, depth) = (self.peek(0).span(), self.depth);
+        self.descend()?;
+        let kind = if self.at_lambda() {
+            let parameters = if self.eat("(") { self.separated(")", Self::name)? } else { vec![self.name()?] };
+            self.expect("=>")?;
+            ExprKind::Lambda(Box::new(Lambda { parameters, body: self.expression()? }))
+        } else {
+            let first = self.binary(0)?;
+            if self.eat("?") {
+                let then = self.expression()?;
+                self.expect(":")?;
+                ExprKind::Conditional(Box::new([first, then, self.expression()?]))
+            } else if let inclusive = self.eat("..=")
+                && (inclusive || self.eat(".."))
+            {
+                ExprKind::Range { ends: Box::new([first, self.binary(0)?]), inclusive }
+            } else {
+                first.kind
+            }
+        };
+        self.depth = depth;
+        Ok(self.finish(start, kind))
+    }
+
+    fn at_lambda(&self) -> bool {
+        let is_parameter = |token: Token<'_>| token.kind == Kind::Word || token.text == ",";
+        let length = match self.peek(0).text {
+            "(" => (1..).take_while(|&ahead| is_parameter(self.peek(ahead))).count() + 2,
+            _ => 1,
+        };
+        self.peek(length).text == "=>"
+    }
+
+    /// Operands joined by operators that bind more tightly than `floor`.
+    fn binary(&mut self, floor: u8) -> Parsed<Expr> {
+        let (start, depth) = (self.peek(0).span(), self.depth);
+        let mut left = self.unary()?;
+        let mut compared = false;
+        while let Some((op, precedence)) = infix(self.peek(0).text).filter(|&(_, precedence)| precedence > floor) {
+            if precedence == COMPARISON && std::mem::replace(&mut compared, true) {
+                let error = Diagnostic::new(self.peek(0).span(), "comparisons cannot be chained");
+                return Err(error.help("write `a < b && b < c`"));
+            }
+            self.position += 1;
+            self.descend()?;
+            let right = self.binary(if op == BinaryOp::Power { UNARY } else { precedence })?;
+            left = self.finish(start, ExprKind::Binary(op, Box::new([left, right])));
+        }
+        self.depth = depth;
+        Ok(left)
+    }
+
+    fn unary(&mut self) -> Parsed<Expr> {
+        let start = self.peek(0).span();
+        let op = match self.peek(0).text {
+            "-" => UnaryOp::Negate,
+            "!" => UnaryOp::Not,
+            "~" => UnaryOp::Invert,
+            _ => return self.postfix(),
+        };
+        self.position += 1;
+        self.descend()?;
+        let operand = self.binary(UNARY)?;
+        Ok(self.finish(start, ExprKind::Unary(op, operand.into())))
+    }
+
+    fn postfix(&mut self) -> Parsed<Expr> {
+        let start = self.peek(0).span();
+        let kind = self.atom()?;
+        let mut value = self.finish(start, kind);
+        loop {
+            let kind = if self.eat(".") {
+                ExprKind::Field(value.into(), self.name()?)
+            } else if self.eat("[") {
+                let index = self.expression()?;
+                let low = if self.eat(":") { Some(self.expression()?) } else { None };
+                self.expect("]")?;
+                match low {
+                    Some(low) => ExprKind::Slice(Box::new([value, index, low])),
+                    None => ExprKind::Index(Box::new([value, index])),
+                }
+            } else {
+                return Ok(value);
+            };
+            self.descend()?;
+            value = self.finish(start, kind);
+        }
+    }
+
+    fn atom(&mut self) -> Parsed<ExprKind> {
+        let token = self.peek(0);
+        self.position += 1;
+        Ok(match (token.kind, token.text) {
+            (Kind::Number, text) => ExprKind::Number(parse_number(text).ok_or_else(|| not_a_number(text))?),
+            (Kind::Choice, text) => ExprKind::Choice(text.trim_matches('\'').into()),
+            (Kind::Word, "true" | "false") => ExprKind::Number(u8::from(token.text == "true").into()),
+            (Kind::Word, "if") => {
+                let error = Diagnostic::new(token.span(), "an expression cannot start with `if`");
+                return Err(error.help("write `condition ? then : otherwise`"));
+            }
+            (Kind::Word, text) if self.eat("(") => {
+                ExprKind::Call(Name { text: text.into(), span: token.span() }, self.separated(")", Self::expression)?)
+            }
+            (Kind::Word, text) => ExprKind::Name(text.into()),
+            (_, "(") => {
+                let inner = self.expression()?;
+                self.expect(")")?;
+                inner.kind
+            }
+            (_, "[") => self.list()?,
+            _ => {
+                self.position -= 1;
+                return Err(self.expected("a value"));
+            }
+        })
+    }
+
+    /// What follows a `[`.
+    fn list(&mut self) -> Parsed<ExprKind> {
+        if self.eat("]") {
+            return Ok(ExprKind::List(Vec::new()));
+        }
+        let first = self.expression()?;
+        if self.eat("for") {
+            let binder = self.binder()?.into();
+            let filter = if self.eat("if") { Some(self.expression()?.into()) } else { None };
+            self.expect("]")?;
+            return Ok(ExprKind::Comprehension { item: first.into(), binder, filter });
+        }
+        let mut items = vec![first];
+        if self.eat(",") {
+            items.extend(self.separated("]", Self::expression)?);
+        } else {
+            self.expect("]")?;
+        }
+        Ok(ExprKind::List(items))
+    }
+
+    fn binder(&mut self) -> Parsed<Binder> {
+        let first = self.name()?;
+        let (index, item) = if self.eat(",") { (Some(first), self.name()?) } else { (None, first) };
+        self.expect("in")?;
+        Ok(Binder { index, item, list: self.expression()? })
+    }
+
+    /// Items with commas between them, and perhaps after them, up to `close`.
+    fn separated<T>(&mut self, close: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            items.push(item(self)?);
+            if !self.eat(",") && self.peek(0).text != close {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+        }
+        Ok(items)
+    }
+
+    fn name(&mut self) -> Parsed<Name> {
+        let token = self.peek(0);
+        if token.kind != Kind::Word || KEYWORDS.contains(&token.text) {
+            return Err(self.expected("a name"));
+        }
+        self.position += 1;
+        Ok(Name { text: token.text.into(), span: token.span() })
+    }
+
+    fn descend(&mut self) -> Parsed<()> {
+        self.depth += 1;
+        if self.depth <= EXPRESSION_DEPTH {
+            return Ok(());
+        }
+        let message = format!("this expression is more than {EXPRESSION_DEPTH} levels deep");
+        Err(Diagnostic::new(self.peek(0).span(), message).help("give its pieces names, or use `sum`, `any` or `fold`"))
+    }
+
+    fn finish(&self, start: Span, kind: ExprKind) -> Expr {
+        Expr { kind, span: start.to(self.tokens[self.position - 1].span()) }
+    }
+
+    fn peek(&self, ahead: usize) -> Token<'a> {
+        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.peek(0).text == text;
+        self.position += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, text: &str) -> Parsed<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    fn expected(&self, what: &str) -> Diagnostic {
+        let token = self.peek(0);
+        let found =
+            if token.kind == Kind::End { "the end of the expression".into() } else { format!("`{}`", token.text) };
+        Diagnostic::new(token.span(), format!("expected {what}, found {found}"))
+    }
+}
+
+pub(super) fn not_a_number(text: &str) -> Diagnostic {
+    Diagnostic::new(Span::of(text), "this is not a whole number")
+        .help("write numbers as 1212, 0x4bc or 0b100_1011_1100")
+}

@@ -1,0 +1,316 @@
+//! RON to the schema, keeping places and going on after errors.
+//!
+//! ron has no spans, but it will lend the text of any value. So each entry of a map is taken as text and parsed on
+//! its own: that gives its place, and confines an error to the entry that has it.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::marker::PhantomData;
+
+use ron::error::{Error, Position, SpannedError};
+use ron::extensions::Extensions;
+use ron::value::RawValue;
+use rustc_hash::FxHashMap;
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
+
+use super::lexer::{is_word_character, parse_number};
+use super::parser::{KEYWORDS, not_a_number, parse_binder, parse_expression};
+use super::schema::{ExprOr, File, Test, Type, VERSION};
+use super::{Binder, Expr, ExprKind, Name};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+thread_local! {
+    /// Errors that did not stop the reading. serde's derived code has no other way to hand them out.
+    static ERRORS: RefCell<Vec<Diagnostic>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Reads a circuit file and adds what is wrong with it to `errors`. `None` if it is too broken to go on with.
+pub(crate) fn read_file(text: &str, errors: &mut Vec<Diagnostic>) -> Option<File> {
+    let file = recover(check_version(text).and_then(|()| from_ron(text)));
+    errors.append(&mut ERRORS.take());
+    file
+}
+
+/// A newer file may use anything, so its version is the one error worth reporting.
+fn check_version(text: &str) -> Result<(), Diagnostic> {
+    #[derive(serde::Deserialize)]
+    struct Circuit<'a> {
+        #[serde(borrow)]
+        version: Option<&'a RawValue>,
+    }
+    let header = text.contains("version").then(|| options().from_str::<Circuit<'_>>(text).ok()).flatten();
+    let Some(written) = header.and_then(|header| header.version).map(trim) else { return Ok(()) };
+    match written.parse::<u64>() {
+        Ok(1..=VERSION) => Ok(()),
+        _ => {
+            let message = format!("this file is in format version {written}, and this vsim reads version {VERSION}");
+            Err(Diagnostic::new(Span::of(written), message).help("a newer format needs a newer vsim"))
+        }
+    }
+}
+
+fn recover<T>(result: Result<T, Diagnostic>) -> Option<T> {
+    result.map_err(|error| ERRORS.with_borrow_mut(|errors| errors.push(error))).ok()
+}
+
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+fn from_ron<T: DeserializeOwned>(text: &str) -> Result<T, Diagnostic> {
+    options().from_str(text).map_err(|error| explain(text, &error))
+}
+
+fn explain(text: &str, error: &SpannedError) -> Diagnostic {
+    let offset = |Position { line, col }: Position| -> usize {
+        let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        text[start..].char_indices().nth(col.saturating_sub(1)).map_or(text.len(), |(offset, _)| start + offset)
+    };
+    let end = offset(error.span.end);
+    let word_before = |word: &str| Span::of(text[..end].rfind(word).map_or(text, |start| &text[start..][..word.len()]));
+    let next = text[end..].trim_start();
+    let here = match next.chars().next() {
+        Some(character) => &next[..character.len_utf8()],
+        None => &text[text.trim_end().len()..][..0],
+    };
+    let complain = |message: &str| Diagnostic::new(Span::of(here), message);
+    match &error.code {
+        Error::NoSuchEnumVariant { expected, found, outer } => {
+            let what = match outer.as_deref() {
+                Some("Component") => "component",
+                Some("Type") => "type",
+                _ => "choice",
+            };
+            let error = Diagnostic::unknown(word_before(found), what, found, expected.iter().copied());
+            if found.starts_with(char::is_lowercase) { error.note("expressions go in quotes") } else { error }
+        }
+        Error::NoSuchStructField { expected, found, .. } => {
+            Diagnostic::unknown(word_before(found), "field", found, expected.iter().copied())
+        }
+        Error::MissingStructField { field, .. } => complain(&format!("the field `{field}` is missing")),
+        Error::DuplicateStructField { field, .. } => {
+            Diagnostic::new(word_before(field), format!("the field `{field}` is given twice"))
+        }
+        _ if "‘’“”„".contains(here) && !here.is_empty() => {
+            complain("this is a curly quote, as word processors make them").help("type a straight one: \"")
+        }
+        _ if text.trim().is_empty() => Diagnostic::new(Span::of(text), "the file is empty"),
+        Error::ExpectedComma => complain("expected a comma before this"),
+        Error::IntegerOutOfBounds => complain("this number is too large for RON").help("put it in quotes"),
+        Error::ExceededRecursionLimit => complain("this is nested too deeply"),
+        other => {
+            let mut message = other.to_string();
+            message.get_mut(..1).map(str::make_ascii_lowercase);
+            complain(&message)
+        }
+    }
+}
+
+fn trim(raw: &RawValue) -> &str {
+    // `RawValue::trim` parses the value again, and is needed only to shed comments.
+    if raw.get_ron().contains('/') { raw.trim().get_ron() } else { raw.get_ron().trim() }
+}
+
+/// The inside of a RON string, undecoded, so that it is still a piece of the source.
+fn unquote(text: &str) -> Option<&str> {
+    let fenced = text.strip_prefix('r').map_or(text, |raw| raw.trim_matches('#'));
+    fenced.strip_prefix('"')?.strip_suffix('"')
+}
+
+/// What can be made from the text of one RON value.
+pub(crate) trait Read: Sized {
+    fn read(text: &str) -> Result<Self, Diagnostic>;
+
+    /// For a key: the text and place by which to find a repeat.
+    fn identity(&self) -> Option<(&str, Span)> {
+        None
+    }
+}
+
+impl Read for Expr {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        let kind = match text {
+            _ if let Some(formula) = unquote(text) => return parse_expression(formula),
+            "true" | "false" | "_" => return parse_expression(text),
+            _ if text.starts_with('[') => ExprKind::List(from_ron(text)?),
+            _ if text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first)) => {
+                ExprKind::Number(parse_number(text).ok_or_else(|| not_a_number(text))?)
+            }
+            _ => {
+                let error = Diagnostic::new(Span::of(text), "expected a number, a list or an expression");
+                return Err(error.help("expressions go in quotes"));
+            }
+        };
+        Ok(Self { kind, span: Span::of(text) })
+    }
+}
+
+impl Read for Binder {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        let expected = || Diagnostic::new(Span::of(text), "expected what to repeat over, such as \"i in 0..8\"");
+        parse_binder(unquote(text).ok_or_else(expected)?)
+    }
+}
+
+impl<T: DeserializeOwned> Read for ExprOr<T> {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        let word = &text[..text.find(|next| !is_word_character(next)).unwrap_or(text.len())];
+        if word.starts_with(char::is_uppercase) && word != text {
+            Ok(Self::Variant(from_ron(text)?, Span::of(word)))
+        } else {
+            Expr::read(text).map(Self::Expr)
+        }
+    }
+}
+
+impl Read for Name {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        let name = unquote(text).ok_or_else(|| Diagnostic::new(Span::of(text), "expected a name in quotes"))?;
+        let span = Span::of(name);
+        if !name.chars().all(is_word_character) || !name.starts_with(|first: char| !first.is_ascii_digit()) {
+            let error = Diagnostic::new(span, format!("`{name}` cannot be a name"));
+            Err(error.help("a name is made of ASCII letters, digits and `_`, and does not start with a digit"))
+        } else if KEYWORDS.contains(&name) || name == "_" {
+            Err(Diagnostic::new(span, format!("`{name}` is a reserved word")))
+        } else {
+            Ok(Self { text: name.into(), span })
+        }
+    }
+
+    fn identity(&self) -> Option<(&str, Span)> {
+        Some((&self.text, self.span))
+    }
+}
+
+/// Any string: a title, a message or a path.
+#[derive(Debug)]
+pub(crate) struct Text {
+    pub text: String,
+    pub span: Span,
+}
+
+impl Read for Text {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        Ok(Self { text: from_ron(text)?, span: Span::of(text) })
+    }
+
+    fn identity(&self) -> Option<(&str, Span)> {
+        Some((&self.text, self.span))
+    }
+}
+
+impl Read for Type {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        if !text.starts_with(char::is_alphabetic) {
+            return Err(Diagnostic::new(Span::of(text), "expected a type, such as `Bit` or `Unsigned(8)`"));
+        }
+        from_ron(text)
+    }
+}
+
+impl Read for Test {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        from_ron(text)
+    }
+}
+
+impl<K: Read, V: Read> Read for Entries<K, V> {
+    fn read(text: &str) -> Result<Self, Diagnostic> {
+        from_ron(text)
+    }
+}
+
+/// `None` if it could not be read, which has been reported.
+#[derive(Debug)]
+pub(crate) struct Lenient<T>(pub Option<T>, pub Span);
+
+impl<'de, T: Read> Deserialize<'de> for Lenient<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = trim(<&RawValue>::deserialize(deserializer)?);
+        Ok(Self(recover(T::read(text)), Span::of(text)))
+    }
+}
+
+/// Fields of these types always have a value. If the text is wrong, it is one that evaluation passes over in silence.
+macro_rules! deserialize_or {
+    ($($type:ty => $stand_in:expr,)*) => {$(
+        impl<'de> Deserialize<'de> for $type {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let Lenient(value, span) = Lenient::deserialize(deserializer)?;
+                Ok(value.unwrap_or_else(|| $stand_in(span)))
+            }
+        }
+    )*};
+}
+
+// A report keeps only the first error at each place, so an empty name is never complained of a second time.
+deserialize_or! {
+    Expr => |span: Span| Expr { kind: ExprKind::Invalid, span },
+    Name => |span: Span| Name { text: "".into(), span },
+    Text => |span: Span| Text { text: String::new(), span },
+}
+
+/// A map in the order of the file. ron's own would drop a repeated key without a word.
+#[derive(Debug)]
+pub(crate) struct Entries<K, V>(Vec<(K, Option<V>)>);
+
+impl<K, V> Entries<K, V> {
+    /// Each key, with its value if that could be read.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = (&K, Option<&V>)> + DoubleEndedIterator + Clone {
+        self.0.iter().map(|(key, value)| (key, value.as_ref()))
+    }
+
+    /// The entries that could be read.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&K, &V)> + Clone {
+        self.all().filter_map(|(key, value)| Some((key, value?)))
+    }
+}
+
+impl<V> Entries<Name, V> {
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.all().map(|(name, _)| &*name.text)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&V> {
+        self.iter().find_map(|(key, value)| (&*key.text == name).then_some(value))
+    }
+}
+
+impl<K, V> Default for Entries<K, V> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<'de, K: Read, V: Read> Deserialize<'de> for Entries<K, V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(EntriesVisitor(PhantomData))
+    }
+}
+
+struct EntriesVisitor<K, V>(PhantomData<(K, V)>);
+
+impl<'de, K: Read, V: Read> Visitor<'de> for EntriesVisitor<K, V> {
+    type Value = Entries<K, V>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a map in braces")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        let mut entries: Vec<(K, Option<V>)> = Vec::new();
+        while let Some((Lenient(key, _), Lenient(value, _))) = map.next_entry()? {
+            entries.extend(key.map(|key| (key, value)));
+        }
+        let mut seen = FxHashMap::default();
+        for (text, span) in entries.iter().filter_map(|(key, _)| key.identity()) {
+            recover(seen.insert(text, span).map_or(Ok(()), |first| Err(defined_twice(text, first, span))));
+        }
+        Ok(Entries(entries))
+    }
+}
+
+pub(crate) fn defined_twice(name: &str, first: Span, second: Span) -> Diagnostic {
+    Diagnostic::new(second, format!("`{name}` is given twice")).label(second, "again here").label(first, "first here")
+}

@@ -1,0 +1,245 @@
+//! The shape of a circuit file. `docs/language.md` explains each field.
+
+use serde::Deserialize;
+
+use super::read::{Entries, Lenient, Text};
+use super::{Binder, Expr, Name};
+use crate::source::Span;
+
+/// The newest format that this release reads.
+pub(crate) const VERSION: u64 = 1;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(rename = "Circuit", default, deny_unknown_fields)]
+pub(crate) struct File {
+    /// Read on its own, before the rest.
+    #[serde(rename = "version")]
+    _version: u64,
+    pub params: Entries<Name, Param>,
+    pub consts: Entries<Name, Expr>,
+    pub require: Entries<Text, Expr>,
+    pub inputs: Entries<Name, Type>,
+    pub defaults: Entries<Name, Expr>,
+    pub parts: Entries<Name, Part>,
+    pub outputs: Entries<Name, Part>,
+    pub handshake: Option<Handshake>,
+    pub spec: Option<Spec>,
+    pub assertions: Entries<Text, Expr>,
+    pub counters: Entries<Name, Expr>,
+    pub tests: Entries<Text, Test>,
+}
+
+/// A formula, or one of the variants of `T`.
+#[derive(Debug)]
+pub(crate) enum ExprOr<T> {
+    Expr(Expr),
+    Variant(Box<T>, Span),
+}
+
+pub(crate) type Param = ExprOr<Choices>;
+pub(crate) type Part = ExprOr<Component>;
+
+#[derive(Debug, Deserialize)]
+pub(crate) enum Choices {
+    OneOf(Vec<Name>),
+}
+
+#[derive(Debug, Deserialize)]
+pub(crate) enum Type {
+    Bit,
+    Unsigned(Expr),
+    Signed(Expr),
+    Bcd(Expr),
+    Residues(Expr),
+    Array(Expr, Box<Type>),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) enum Component {
+    Each(Lenient<Binder>, Lenient<Part>),
+    Group(Entries<Name, Part>),
+    If(Expr, Lenient<Part>, Lenient<Part>),
+    Match(Expr, Entries<Name, Part>),
+    Instance {
+        file: Text,
+        #[serde(default)]
+        params: Entries<Name, Expr>,
+        #[serde(default)]
+        inputs: Entries<Name, Expr>,
+    },
+
+    Wire {
+        r#type: Type,
+        value: Expr,
+    },
+    Register(RegisterFields),
+    StateMachine(Entries<Name, Entries<Expr, Name>>),
+    Rom(MemoryFields),
+    Ram(MemoryFields),
+
+    Adder {
+        a: Expr,
+        b: Expr,
+        carry_in: Option<Expr>,
+        r#type: Option<Type>,
+    },
+    Subtractor {
+        a: Expr,
+        b: Expr,
+        borrow_in: Option<Expr>,
+        r#type: Option<Type>,
+    },
+    MultiAdder {
+        operands: Expr,
+        r#type: Option<Type>,
+    },
+    Multiplier {
+        a: Expr,
+        b: Expr,
+    },
+    Comparator {
+        a: Expr,
+        b: Expr,
+    },
+    Shifter {
+        input: Expr,
+        left: Option<Expr>,
+        right: Option<Expr>,
+    },
+    Mux {
+        select: Expr,
+        inputs: Expr,
+    },
+    PriorityEncoder {
+        input: Expr,
+    },
+    Decoder {
+        input: Expr,
+        width: Option<Expr>,
+    },
+    ResidueAdder(ResidueFields),
+    ResidueSubtractor(ResidueFields),
+    ResidueMultiplier(ResidueFields),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RegisterFields {
+    pub r#type: Type,
+    pub next: Option<Expr>,
+    pub enable: Option<Expr>,
+    pub load: Option<Entries<Expr, Expr>>,
+    pub reset: Option<Expr>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ResidueFields {
+    pub a: Expr,
+    pub b: Expr,
+    pub modulus: Option<Expr>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MemoryFields {
+    pub r#type: Type,
+    pub depth: Option<Expr>,
+    pub address: Option<Expr>,
+    pub entry: Option<Expr>,
+    pub words: Option<Expr>,
+    pub hex: Option<Text>,
+    pub binary: Option<Text>,
+    #[serde(default)]
+    pub writes: Vec<Write>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Write {
+    pub address: Expr,
+    pub data: Expr,
+    pub enable: Expr,
+    pub mask: Option<Expr>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Handshake {
+    pub start: Name,
+    pub done: Name,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Spec {
+    pub given: Option<Expr>,
+    #[serde(default)]
+    pub outputs: Entries<Name, Expr>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(crate) enum Test {
+    Case(Case),
+    Table(Table),
+    Sweep(Sweep),
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Case {
+    pub params: Entries<Name, Expr>,
+    pub inputs: Entries<Name, Expr>,
+    pub outputs: Entries<Name, Expr>,
+    pub counters: Entries<Name, Expr>,
+    pub cycles: Option<Expr>,
+    pub max_cycles: Option<Expr>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Table {
+    #[serde(default)]
+    pub params: Entries<Name, Expr>,
+    pub columns: Vec<Name>,
+    pub rows: Vec<Expr>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Sweep {
+    pub params: Entries<Name, Expr>,
+    pub inputs: Entries<Name, Expr>,
+    pub random: Option<Expr>,
+    pub seed: Option<Expr>,
+    pub draw: Option<Draw>,
+    pub cycles: Option<Expr>,
+    pub max_cycles: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(crate) enum Draw {
+    Uniform,
+    Length,
+    Corners,
+}
+
+impl Test {
+    pub fn params(&self) -> &Entries<Name, Expr> {
+        match self {
+            Self::Case(Case { params, .. }) | Self::Table(Table { params, .. }) | Self::Sweep(Sweep { params, .. }) => {
+                params
+            }
+        }
+    }
+}
+
+impl<T> ExprOr<T> {
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Expr(expr) => expr.span,
+            Self::Variant(_, span) => *span,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Seeded random values and netlists for vsim's own tests

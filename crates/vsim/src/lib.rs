@@ -1,0 +1,1 @@
+//! A cycle-accurate simulator for clocked datapaths described in RON
