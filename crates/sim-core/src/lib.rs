@@ -23,6 +23,7 @@
 //!
 //! A [`Design`] adds a handshake and a spec to a netlist, and [`Design::run`] counts its cycles.
 
+mod batch;
 mod bits;
 mod design;
 mod encoding;
@@ -34,6 +35,7 @@ mod reference;
 mod run;
 mod test;
 
+pub use batch::{Batch, BatchEngine, Columns, Plan, ReferenceBatches, Results, Stopped, Verdict, Worker};
 pub use bits::{Bits, words};
 pub use design::{Design, Handshake, Spec};
 pub use encoding::Encoding;

@@ -1,13 +1,17 @@
 //! One clocked run, on any engine.
 
 use std::io;
+use std::sync::atomic::AtomicBool;
 
 use num_bigint::BigInt;
 
-use crate::{AccessError, Design, Engine, Failure, Halt, Net, Outcome, Reading};
+use crate::{AccessError, Design, Engine, Failure, Halt, Net, Outcome, Reading, Stopped};
 
 /// How many words of frames gather before the recorder gets them: few enough to stay in the cache.
 const FRAME_BUFFER_WORDS: usize = 1 << 13;
+
+/// How many operations are simulated between two looks at the flag that stops a run.
+const BURST_OPERATIONS: usize = 1 << 21;
 
 /// What to apply in a run, what to expect, and when to stop. Cycle *n* is the time after *n* rising edges.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,6 +77,9 @@ pub enum RunError {
     /// The recorder failed.
     #[error(transparent)]
     Trace(#[from] io::Error),
+    /// See [`Design::run_until`].
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
 }
 
 impl Design {
@@ -81,18 +88,31 @@ impl Design {
         &self,
         engine: &mut dyn Engine,
         stimulus: &Stimulus,
+        recorder: Option<&mut dyn Recorder>,
+    ) -> Result<Outcome, RunError> {
+        self.run_until(engine, stimulus, recorder, &AtomicBool::new(false))
+    }
+
+    /// [`run`](Self::run), given up soon after `stop` is set.
+    pub fn run_until(
+        &self,
+        engine: &mut dyn Engine,
+        stimulus: &Stimulus,
         mut recorder: Option<&mut dyn Recorder>,
+        stop: &AtomicBool,
     ) -> Result<Outcome, RunError> {
         let (earliest, limit) = match stimulus.end {
             End::After(edges) => (u64::MAX, edges),
             End::AtGoal { earliest, limit } => (earliest, limit),
         };
         let stride = engine.watch().frame_words();
-        let burst = if recorder.is_some() { (FRAME_BUFFER_WORDS / stride.max(1)).max(1) as u64 } else { u64::MAX };
+        let fitting = if recorder.is_some() { FRAME_BUFFER_WORDS / stride.max(1) } else { usize::MAX };
+        let burst = fitting.min(BURST_OPERATIONS / self.netlist.signals().len().max(1)).max(1) as u64;
         let (mut cycle, mut frames, mut failures) = (0, Vec::new(), Vec::new());
 
         engine.reset();
         loop {
+            Stopped::check(stop)?;
             let row = stimulus.rows.get(cycle as usize);
             if let Some(row) = row {
                 for (port, value) in &row.inputs {

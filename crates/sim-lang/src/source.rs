@@ -61,11 +61,11 @@ impl Sources {
         text.split_whitespace().collect::<Vec<&str>>().join(" ")
     }
 
-    /// The `///` comment on the lines above `span`.
+    /// The `///` comment on the lines above the name at `span`, if its opening quote starts a line.
     pub fn doc_comment(&self, span: Span) -> String {
         let before = self.locate(span).map_or("", |(source, range)| &source.text[..range.start]);
         let mut lines = before.rsplit('\n');
-        if lines.next().is_some_and(|same_line| !same_line.trim().is_empty()) {
+        if lines.next().is_some_and(|same_line| same_line.trim() != "\"") {
             return String::new();
         }
         let mut comment: Vec<&str> = lines.map_while(|line| line.trim().strip_prefix("///")).map(str::trim).collect();

@@ -1,0 +1,199 @@
+//! Many runs of one design at once.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use num_bigint::BigInt;
+
+use crate::{Bits, Design, Encoding, Reading, Reference};
+
+/// Numbers for many runs, as columns: one for each 64-bit word of each number, least significant first.
+pub type Columns = Vec<Vec<u64>>;
+
+/// The operands of many runs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Batch {
+    /// How many runs there are. No column is shorter.
+    pub runs: usize,
+    /// Each of the design's [operands](Design::operands) in its [plain](Encoding::plain) encoding, with zeros above
+    /// its width. A number outside the port's range gives a meaningless result.
+    pub operands: Columns,
+}
+
+impl Batch {
+    /// No runs, and the columns that `design` needs.
+    pub fn new(design: &Design) -> Self {
+        let words = plain_operands(design).map(|plain| plain.width().div_ceil(64) as usize).sum();
+        Self { runs: 0, operands: vec![Vec::new(); words] }
+    }
+
+    /// Adds a run. Each operand must be in its port's range.
+    pub fn push(&mut self, design: &Design, operands: &[BigInt]) {
+        let mut columns = self.operands.iter_mut();
+        for (plain, value) in plain_operands(design).zip(operands) {
+            for (&word, column) in Bits::from_integer(value, plain.width()).words().iter().zip(&mut columns) {
+                column.truncate(self.runs);
+                column.push(word);
+            }
+        }
+        self.runs += 1;
+    }
+
+    /// The operands of one run.
+    pub fn get(&self, design: &Design, run: usize) -> Vec<BigInt> {
+        let mut columns = self.operands.iter();
+        let number = |plain: Encoding| plain.decode(&[take(&mut columns, run, plain.width())]);
+        plain_operands(design).filter_map(number).collect()
+    }
+}
+
+fn plain_operands(design: &Design) -> impl Iterator<Item = Encoding> {
+    design.operands().map(|(_, port)| port.bus.encoding.plain())
+}
+
+fn take<'a>(columns: impl Iterator<Item = &'a Vec<u64>>, run: usize, width: u32) -> Bits {
+    let words = columns.take(width.div_ceil(64) as usize).map(|column| column[run]);
+    Bits::from_words(words.collect::<Vec<u64>>(), width)
+}
+
+/// How one run of a batch ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Verdict {
+    /// It finished, and did all that the spec and the assertions ask.
+    #[default]
+    Passed = 0,
+    /// Its [`Outcome`](crate::Outcome) has a failure. [`Design::run`] says which.
+    Failed = 1,
+    /// Its operands break the spec's precondition. Its other results mean nothing.
+    Skipped = 2,
+}
+
+/// What came of each run of a batch, in the batch's order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Results {
+    /// How it ended.
+    pub verdicts: Vec<Verdict>,
+    /// The rising edges that were clocked.
+    pub cycles: Vec<u64>,
+    /// A column for each counter.
+    pub counters: Columns,
+    /// Each element of each of the design's [results](Design::results), if the [`Plan`] keeps them.
+    pub outputs: Columns,
+}
+
+impl Results {
+    /// Makes room for `runs` runs of `plan`, whose entries are then all to be written.
+    pub fn resize(&mut self, plan: &Plan<'_>, runs: usize) {
+        let netlist = &plan.design.netlist;
+        let kept = plan.design.results().filter(|_| plan.keeps_outputs).flat_map(|(_, port)| &port.bus.signals);
+        self.outputs.resize(kept.map(|&signal| netlist.width(signal).div_ceil(64) as usize).sum(), Vec::new());
+        self.counters.resize(netlist.counters().len(), Vec::new());
+        self.verdicts.resize(runs, Verdict::Passed);
+        for column in self.counters.iter_mut().chain(&mut self.outputs).chain([&mut self.cycles]) {
+            column.resize(runs, 0);
+        }
+    }
+
+    /// The design's [results](Design::results) in one run.
+    ///
+    /// # Panics
+    ///
+    /// If the [`Plan`] did not keep them.
+    pub fn readings(&self, design: &Design, run: usize) -> Vec<Reading> {
+        assert!(!self.outputs.is_empty() || design.results().next().is_none(), "the plan keeps no outputs");
+        let mut columns = self.outputs.iter();
+        let mut read = |encoding: &Encoding| {
+            Reading::new(encoding, encoding.elements().iter().map(|it| take(&mut columns, run, it.width())).collect())
+        };
+        design.results().map(|(_, port)| read(&port.bus.encoding)).collect()
+    }
+}
+
+/// What the runs of a batch have in common. Each is a [`Design::stimulus`], judged by the spec and the assertions.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Plan<'a> {
+    /// What to run.
+    pub design: &'a Design,
+    /// As in [`Design::stimulus`].
+    pub cycles: u64,
+    /// Whether to fill [`Results::outputs`].
+    pub keeps_outputs: bool,
+}
+
+impl<'a> Plan<'a> {
+    /// A plan that keeps no outputs.
+    pub fn new(design: &'a Design, cycles: u64) -> Self {
+        Self { design, cycles, keeps_outputs: false }
+    }
+}
+
+/// Runs batches by one [`Plan`]. It is prepared once, and any number of threads may then use it.
+pub trait BatchEngine: Sync {
+    /// `reference`, `compiled` or `vector`.
+    fn name(&self) -> &'static str;
+
+    /// The working memory for one thread.
+    fn worker(&self) -> Box<dyn Worker + '_>;
+}
+
+/// One thread's share of a [`BatchEngine`].
+pub trait Worker {
+    /// Runs `batch`. It gives up within a fraction of a second once `stop` is set, and `results` then mean nothing.
+    /// A few thousand runs are enough for full speed.
+    fn run(&mut self, batch: &Batch, results: &mut Results, stop: &AtomicBool) -> Result<(), Stopped>;
+}
+
+/// A batch was given up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the batch was stopped")]
+pub struct Stopped;
+
+impl Stopped {
+    /// `Err` if `stop` is set.
+    pub fn check(stop: &AtomicBool) -> Result<(), Self> {
+        if stop.load(Ordering::Relaxed) { Err(Self) } else { Ok(()) }
+    }
+}
+
+/// The definition of a batch: one [`Design::run`] after another, on the reference engine.
+#[derive(Clone, Copy, Debug)]
+pub struct ReferenceBatches<'a>(pub Plan<'a>);
+
+impl BatchEngine for ReferenceBatches<'_> {
+    fn name(&self) -> &'static str {
+        "reference"
+    }
+
+    fn worker(&self) -> Box<dyn Worker + '_> {
+        Box::new(*self)
+    }
+}
+
+impl Worker for ReferenceBatches<'_> {
+    fn run(&mut self, batch: &Batch, results: &mut Results, stop: &AtomicBool) -> Result<(), Stopped> {
+        let Plan { design, cycles, .. } = self.0;
+        let mut engine = Reference::new(&design.netlist, design.watch());
+        results.resize(&self.0, batch.runs);
+        for run in 0..batch.runs {
+            Stopped::check(stop)?;
+            let operands = batch.get(design, run);
+            let mut stimulus = design.stimulus(&operands, cycles);
+            let outcome = design.expected(&operands).ok().flatten().and_then(|expected| {
+                stimulus.outputs = expected;
+                design.run_until(&mut engine, &stimulus, None, stop).ok()
+            });
+            let Some(outcome) = outcome else {
+                results.verdicts[run] = Verdict::Skipped;
+                continue;
+            };
+            results.verdicts[run] = if outcome.failures.is_empty() { Verdict::Passed } else { Verdict::Failed };
+            results.cycles[run] = outcome.cycles;
+            let elements = design.results().flat_map(|(port, _)| &outcome.outputs[port].elements);
+            let words = outcome.counters.iter().chain(elements.flat_map(Bits::words));
+            results.counters.iter_mut().chain(&mut results.outputs).zip(words).for_each(|(to, &word)| to[run] = word);
+        }
+        Stopped::check(stop)
+    }
+}

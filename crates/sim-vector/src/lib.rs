@@ -1,0 +1,1 @@
+//! vsim's vector engine: hundreds of stimuli at once, in SIMD lanes.

@@ -1,0 +1,1 @@
+//! Sweeps, tests and the cycle baseline of vsim designs.

@@ -1,0 +1,1 @@
+//! Verilog from vsim netlists, and circuit files from Yosys netlists.

@@ -1,0 +1,1 @@
+//! Schematics, cost estimates and plots of vsim designs.

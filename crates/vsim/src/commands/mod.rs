@@ -1,0 +1,63 @@
+//! The commands, each in a file of its own.
+
+mod check;
+mod export;
+mod import;
+mod merge;
+mod run;
+mod schematic;
+mod stats;
+mod sweep;
+mod test;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{Result, Status};
+
+/// A cycle-accurate simulator for clocked datapaths described in RON
+#[derive(Debug, Parser)]
+#[command(name = "vsim", version, max_term_width = 120)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Sweep(sweep::Args),
+    Merge(merge::Args),
+    Test(test::Args),
+    Export(export::Args),
+    Import(import::Args),
+    Schematic(schematic::Args),
+    Stats(stats::Args),
+}
+
+impl Cli {
+    pub fn execute(self) -> Result<Status> {
+        match self.command {
+            Command::Run(args) => args.execute(self.json),
+            Command::Check(args) => args.execute(self.json),
+            Command::Sweep(args) => args.execute(self.json),
+            Command::Merge(args) => args.execute(self.json),
+            Command::Test(args) => args.execute(self.json),
+            Command::Export(args) => args.execute(self.json),
+            Command::Import(args) => args.execute(self.json),
+            Command::Schematic(args) => args.execute(self.json),
+            Command::Stats(args) => args.execute(self.json),
+        }
+    }
+
+    /// What clap knows of the command `name`, global flags included.
+    pub fn subcommand(name: &str) -> clap::Command {
+        let mut cli = Self::command();
+        cli.build();
+        cli.find_subcommand(name).cloned().expect("callers name their own command")
+    }
+}

@@ -1,1 +1,0 @@
-//! A cycle-accurate simulator for clocked datapaths described in RON

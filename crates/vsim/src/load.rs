@@ -1,0 +1,66 @@
+//! From the command line to a design.
+
+use std::path::{Path, PathBuf};
+
+use sim_lang::{Circuit, Disk, Elaborated, Options, nearest};
+
+use crate::bundled::{self, Bundled};
+use crate::error::{Error, Result};
+
+/// The arguments that choose a design.
+#[derive(Clone, Debug, clap::Args)]
+pub struct CircuitArgs {
+    /// A circuit file, or the name of a bundled circuit
+    pub circuit: PathBuf,
+
+    /// Set a parameter, as in `width=64` or `moduli=[7,8,9]`
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub params: Vec<(String, String)>,
+}
+
+/// Splits `NAME=VALUE`.
+pub fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().into(), value.trim().into()))
+}
+
+/// A circuit, with the files that no output may replace.
+pub struct Opened {
+    pub circuit: Circuit,
+    /// Empty for a bundled circuit.
+    pub paths: Vec<PathBuf>,
+}
+
+impl CircuitArgs {
+    pub fn options(&self) -> Options {
+        self.params.iter().fold(Options::default(), |options, (name, value)| options.with_param(name, value))
+    }
+
+    pub fn load(&self) -> Result<(Opened, Elaborated)> {
+        let opened = open(&self.circuit)?;
+        let elaborated = opened.circuit.elaborate(&self.options())?;
+        Ok((opened, elaborated))
+    }
+}
+
+/// Reads the file at `path` or, if there is none, the bundled circuit of that name.
+pub fn open(path: &Path) -> Result<Opened> {
+    let is_missing = path.try_exists().is_ok_and(|exists| !exists);
+    if let Some(bundled) = bundled::find(path).filter(|_| is_missing || path.is_dir()) {
+        return Ok(Opened { circuit: Circuit::open(bundled, &Bundled)?, paths: Vec::new() });
+    }
+    if is_missing {
+        let error = Error::new(format!("there is no file or bundled circuit named `{}`", path.display()));
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        return Err(match nearest(&stem, bundled::circuits().map(|(name, _)| name)) {
+            _ if path.with_extension("ron").is_file() => {
+                error.help(format!("did you mean `{}`?", path.with_extension("ron").display()))
+            }
+            Some(near) => error.help(format!("did you mean `{near}`?")),
+            None => error.help("`vsim list` names the bundled circuits"),
+        });
+    }
+    let circuit = Circuit::open(path, &Disk)?;
+    let paths = circuit.sources().map(|(name, _)| PathBuf::from(name)).chain([path.into()]).collect();
+    Ok(Opened { circuit, paths })
+}
