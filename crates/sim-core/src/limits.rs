@@ -21,6 +21,9 @@ pub const INSTANCES: u64 = 1 << 16;
 /// Instances inside instances.
 pub const INSTANCE_DEPTH: usize = 32;
 
+/// Cycles for which an instance is clocked through its `reset`.
+pub const RESET_CYCLES: u64 = 1 << 16;
+
 /// Brackets, operators and calls inside each other in one expression.
 pub const EXPRESSION_DEPTH: usize = 256;
 

@@ -93,7 +93,7 @@ fn collect_paths(part: &Part, folder: &Path, queue: &mut Vec<Wanted>) {
     };
     let mut inner: Vec<&Part> = Vec::new();
     match &**component {
-        Component::Instance { file, .. } => queue.push(wanted(file, true)),
+        Component::Instance(fields) => queue.push(wanted(&fields.file, true)),
         Component::Rom(fields) | Component::Ram(fields) => {
             queue.extend(fields.hex.iter().chain(&fields.binary).map(|file| wanted(file, false)));
         }

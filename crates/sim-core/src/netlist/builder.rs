@@ -25,9 +25,11 @@ pub struct Builder {
 /// A place to [return to](Builder::roll_back).
 #[derive(Clone, Copy, Debug)]
 pub struct Checkpoint {
-    nodes: usize,
-    registers: usize,
-    memories: usize,
+    pub(super) nodes: usize,
+    pub(super) registers: usize,
+    pub(super) memories: usize,
+    pub(super) drives: usize,
+    pub(super) enables: usize,
 }
 
 impl Builder {
@@ -157,17 +159,20 @@ impl Builder {
         self.part = part;
     }
 
-    /// Marks how many nodes and memories there are.
+    /// Marks how many nodes, memories and connections there are.
     pub fn checkpoint(&self) -> Checkpoint {
         let (registers, memories) = (self.tables.registers.len(), self.tables.memories.len());
-        Checkpoint { nodes: self.nodes.len(), registers, memories }
+        let (drives, enables) = (self.drives.len(), self.enables.len());
+        Checkpoint { nodes: self.nodes.len(), registers, memories, drives, enables }
     }
 
-    /// Forgets the nodes and memories made since `checkpoint`. Nothing else may refer to them.
+    /// Forgets the nodes, memories and connections made since `checkpoint`. Nothing else may refer to them.
     pub fn roll_back(&mut self, checkpoint: Checkpoint) {
         self.nodes.truncate(checkpoint.nodes);
         self.tables.registers.truncate(checkpoint.registers);
         self.tables.memories.truncate(checkpoint.memories);
+        self.drives.truncate(checkpoint.drives);
+        self.enables.truncate(checkpoint.enables);
     }
 
     /// Verifies the circuit and puts its nodes in order.

@@ -5,6 +5,7 @@ mod display;
 mod names;
 mod op;
 mod order;
+mod preset;
 mod state;
 mod untangle;
 mod verify;

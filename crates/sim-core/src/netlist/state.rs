@@ -45,6 +45,12 @@ impl Memory {
         let start = address as usize * stride;
         Bits::from_words(self.contents.get(start..start + stride).unwrap_or_default(), self.width)
     }
+
+    pub(super) fn set_initial(&mut self, address: u32, word: &Bits) {
+        let (start, stride) = (address as usize * word.words().len(), word.words().len());
+        self.contents.resize(self.contents.len().max(start + stride), 0);
+        self.contents[start..][..stride].copy_from_slice(word.words());
+    }
 }
 
 /// One way to write to a RAM. A write past the last word does nothing.

@@ -10,7 +10,7 @@ use crate::library::Library;
 pub(super) struct Budget {
     steps: u64,
     pub size: u64,
-    memory_bits: u64,
+    pub memory_bits: u64,
     instances: u64,
     /// How many expressions are being evaluated, one inside the other.
     pub depth: usize,

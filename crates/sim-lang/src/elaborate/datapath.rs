@@ -122,17 +122,40 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
     ) -> Eval<Value<'a>> {
         self.enter(slot, Component::Shifter);
-        let value = self.number(input, env)?;
-        let width = value.stated_width().at(input.span)?;
         let (op, amount) = match (left, right) {
             (Some(amount), None) => (Op::ShiftLeft, amount),
-            (None, Some(amount)) if value.may_be_negative() => (Op::SignedShiftRight, amount),
             (None, Some(amount)) => (Op::ShiftRight, amount),
             _ => return refuse("a `Shifter` takes either `left` or `right`"),
         };
-        let amount = self.natural(amount, "a shift", env)?;
+        let (value, amount) = (self.eval(input, env)?, self.natural(amount, "a shift", env)?);
+        if let Value::List(_) = value {
+            return self.shift_items(op, value, &amount).at(input.span);
+        }
+        let value = value.into_number().at(input.span)?;
+        let width = value.stated_width().at(input.span)?;
+        let op = if op == Op::ShiftRight && value.may_be_negative() { Op::SignedShiftRight } else { op };
         let operands = [self.signal(&value)?, self.signal(&amount)?];
         Ok(Number::sized(self.node(op, width, &operands)?, &value.encoding()).into())
+    }
+
+    /// Moves whole items, and fills with zeros. One wide shift is far less to simulate than a mux for each item.
+    fn shift_items(&mut self, op: Op, list: Value<'a>, amount: &Number) -> Eval<Value<'a>> {
+        let items = self.numbers_of(list)?;
+        let (packed, item) = self.side_by_side(&items)?;
+        let distance = self.binary(BinaryOp::Mul, amount, &item.width().into())?;
+        let operands = [self.signal(&packed)?, self.signal(&distance)?];
+        let shifted = self.unsigned_node(op, packed.width(), &operands)?;
+        let items =
+            self.each(0..items.len() as u32, |this, index| this.field(&shifted, index * item.width(), &item))?;
+        Value::list(items.into_iter().map(Value::from).collect(), None)
+    }
+
+    /// `items` in one number, the first lowest, and the one type that each has there.
+    fn side_by_side(&mut self, items: &[Number]) -> Eval<(Number, Encoding)> {
+        let (low, high) = union(items);
+        let item = Encoding::holding(&low, &high);
+        let pieces = self.each(items, |this, number| Ok(Number::sized(this.resize(number, item.width())?, &item)))?;
+        Ok((self.concatenate(&pieces)?, item))
     }
 
     pub(super) fn mux(&mut self, slot: SlotId, select: &'a Expr, inputs: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
@@ -144,11 +167,27 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn priority_encoder(&mut self, slot: SlotId, input: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
         self.enter(slot, Component::PriorityEncoder);
-        let input = self.natural(input, "the input of an encoder", env)?;
-        let signal = self.signal(&input)?;
-        let index = self.node(Op::PriorityEncode, index_bits(input.width() as usize), &[signal])?;
-        let index = Number::inferred(index, 0.into(), (input.width() - 1).into());
-        outputs([("index", index), ("valid", self.binary(BinaryOp::NotEqual, &input, &0.into())?)])
+        let (bits, item_width) = match self.eval(input, env)? {
+            list @ Value::List(_) => self.occupancy(list).at(input.span)?,
+            other => {
+                (other.into_number().and_then(|it| it.natural("the input of an encoder").cloned()).at(input.span)?, 1)
+            }
+        };
+        let signal = self.signal(&bits)?;
+        let position = self.node(Op::PriorityEncode, index_bits(bits.width() as usize), &[signal])?;
+        let position = Number::inferred(position, 0.into(), (bits.width() - 1).into());
+        let index = self.binary(BinaryOp::ShiftRight, &position, &item_width.ilog2().into())?;
+        outputs([("index", index), ("valid", self.binary(BinaryOp::NotEqual, &bits, &0.into())?)])
+    }
+
+    /// A number with a field for each item, which is 0 only if the item is, and the fields' width, a power of 2.
+    fn occupancy(&mut self, list: Value<'a>) -> Eval<(Number, u32)> {
+        let mut items = self.numbers_of(list)?;
+        let (low, high) = union(&items);
+        if !Encoding::holding(&low, &high).width().is_power_of_two() {
+            items = self.each(&items, |this, item| this.binary(BinaryOp::NotEqual, item, &0.into()))?;
+        }
+        self.side_by_side(&items).map(|(packed, item)| (packed, item.width()))
     }
 
     pub(super) fn decoder(

@@ -29,6 +29,7 @@ impl<'a> Elaborator<'a> {
     fn eval_kind(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
         match &expr.kind {
             ExprKind::Number(number) => Ok(Number::Const(number.clone()).into()),
+            ExprKind::Bool(bit) => Ok(Number::from(*bit).into()),
             ExprKind::Choice(word) => Ok(Value::Choice(word, &[])),
             ExprKind::Name(name) => env.get(name).ok_or_else(|| self.unknown_name(expr, name, env)),
             ExprKind::List(items) => Value::list(self.each(items, |this, item| this.eval(item, env))?, None),

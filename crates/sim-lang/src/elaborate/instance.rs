@@ -15,7 +15,7 @@ use super::value::{Env, Number, RecordKind, Value};
 use super::{At, Elaborator, Eval, Stop, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::library::Module;
-use crate::syntax::{Entries, Expr, ExprOr, File, Name, Text, Type, defined_twice};
+use crate::syntax::{Entries, Expr, ExprOr, File, InstanceFields, Name, Type, defined_twice};
 
 /// An elaborated circuit, as seen from outside.
 pub(super) struct Body<'a> {
@@ -152,21 +152,18 @@ impl<'a> Elaborator<'a> {
         ports.into_iter().collect()
     }
 
-    pub(super) fn instance(
-        &mut self,
-        slot: SlotId,
-        path: &'a Text,
-        params: &'a Entries<Name, Expr>,
-        connections: &'a Entries<Name, Expr>,
-        env: &Env<'a>,
-    ) -> Eval<Value<'a>> {
+    pub(super) fn instance(&mut self, slot: SlotId, written: &'a InstanceFields, env: &Env<'a>) -> Eval<Value<'a>> {
         self.enter(slot, Component::Instance);
-        let module = self.library.module(Some(path)).ok_or(Stop::Reported)?;
-        let settings = self.each(params.all(), |this, (name, formula)| {
+        let module = self.library.module(Some(&written.file)).ok_or(Stop::Reported)?;
+        let settings = self.each(written.params.all(), |this, (name, formula)| {
             let formula = formula.ok_or(Stop::Reported)?;
             Ok((name, Setting::Value(this.constant(formula, env)?, formula.span)))
         })?;
+        let reset = self.plan_reset(written, env)?;
         let Body { inputs, outputs, .. } = self.nested_body(slot, module, &settings)?;
+        if let Some(reset) = reset {
+            self.run_reset(reset, &inputs)?;
+        }
 
         self.enter(slot, Component::Instance);
         let fields = self.each(outputs, |this, Port { name, bus, .. }| {
@@ -175,7 +172,7 @@ impl<'a> Elaborator<'a> {
             Ok((name, Self::value_of(&outside)?))
         })?;
         let env = env.clone();
-        self.connect_later(slot, move |this| this.connect_inputs(&inputs, connections, &env));
+        self.connect_later(slot, move |this| this.connect_inputs(&inputs, &written.inputs, &env));
         Ok(Value::record(RecordKind::Scope, fields))
     }
 

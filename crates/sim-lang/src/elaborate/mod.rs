@@ -17,6 +17,7 @@ mod memory;
 mod naming;
 mod params;
 mod registers;
+mod reset;
 mod slots;
 mod structure;
 mod types;

@@ -49,6 +49,9 @@ impl<'a> Elaborator<'a> {
                 Err(Diagnostic::unknown(span, "choice", word, names()).into())
             }
             (_, ExprOr::Variant(..)) => wrong_kind(&format!("one of {}", names().collect::<Vec<&str>>().join(", "))),
+            _ if is_switch(param) && switch_position(&value).is_none() => {
+                refuse(format!("`{}` is either `true` or `false`", self.slots[slot.0].name)).at(span)
+            }
             (Value::Number(_), ExprOr::Expr(Expr { kind: ExprKind::List(_), .. })) => wrong_kind("a list"),
             (Value::List(_), ExprOr::Expr(Expr { kind: ExprKind::Number(_), .. })) => wrong_kind("a number"),
             _ => spell(&value).map(|_| value.clone()).at(span),
@@ -77,15 +80,25 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
     ) -> Eval<Vec<crate::Param>> {
         let describe = |(name, param): (&Name, &Param)| -> Eval<crate::Param> {
-            Ok(crate::Param {
-                name: name.text.to_string(),
-                value: spell(&self.resolve(env.get(&name.text).ok_or(Stop::Reported)?)?)?,
-                choices: choices(param).iter().map(|choice| choice.text.to_string()).collect(),
-                is_set: settings.iter().any(|(set, _)| set.text == name.text),
-            })
+            let value = self.resolve(env.get(&name.text).ok_or(Stop::Reported)?)?;
+            let (value, choices) = match switch_position(&value).filter(|_| is_switch(param)) {
+                Some(position) => (position.to_string(), vec!["false".into(), "true".into()]),
+                None => (spell(&value)?, choices(param).iter().map(|choice| choice.text.to_string()).collect()),
+            };
+            let is_set = settings.iter().any(|(set, _)| set.text == name.text);
+            Ok(crate::Param { name: name.text.to_string(), value, choices, is_set })
         };
         module.file.params.iter().map(describe).collect()
     }
+}
+
+fn is_switch(param: &Param) -> bool {
+    matches!(param, ExprOr::Expr(Expr { kind: ExprKind::Bool(_), .. }))
+}
+
+fn switch_position(value: &Value<'_>) -> Option<bool> {
+    let Value::Number(Number::Const(number)) = value else { return None };
+    u8::try_from(number).ok().filter(|&bit| bit <= 1).map(|bit| bit == 1)
 }
 
 fn choices(param: &Param) -> &[Name] {

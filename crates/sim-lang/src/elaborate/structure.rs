@@ -29,7 +29,7 @@ impl<'a> Elaborator<'a> {
                 let chosen = self.matching_arm(choice, arms, env)?;
                 self.part(slot, chosen, env)
             }
-            Component::Instance { file, params, inputs } => self.instance(slot, file, params, inputs, env),
+            Component::Instance(fields) => self.instance(slot, fields, env),
             Component::Wire { r#type, value } => self.wire(slot, r#type, value, env),
             Component::Register(fields) => self.register(slot, fields, env),
             Component::StateMachine(states) => self.state_machine(slot, states, env),

@@ -24,6 +24,10 @@ impl<'a> Elaborator<'a> {
             Type::Signed(width) => (Encoding::Signed(count(width, "a width", SIGNAL_BITS)? as u32), width),
             Type::Bcd(digits) => (Encoding::Bcd(count(digits, "a number of digits", SIGNAL_BITS / 4)? as u32), digits),
             Type::Residues(moduli) => (self.residues(moduli, env).at(moduli.span)?, moduli),
+            Type::If(condition, then, otherwise) => {
+                let chosen = if self.decide(condition, env)? { then } else { otherwise };
+                return self.encoding(chosen, env);
+            }
             Type::Array(length, item) => {
                 let items = count(length, "the length of an array", SIGNAL_BITS)? as u32;
                 (Encoding::Array(items, self.encoding(item, env)?.into()), length)
@@ -158,10 +162,15 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// A constant for the port `name`.
+    /// A constant for the port `name`: a plain number, or a list of its items.
     pub(super) fn port_value(&mut self, formula: &'a Expr, name: &str, port: &Encoding, env: &Env<'a>) -> Eval<BigInt> {
-        let value = self.integer(formula, env)?;
-        in_range(value, name, port).at(formula.span)
+        match self.constant(formula, env)? {
+            items @ Value::List(_) => self.word(items, port).and_then(|elements| {
+                port.decode(&elements).map_or_else(|| refuse(format!("these items are no valid {port}")), Ok)
+            }),
+            number => number.into_const().and_then(|number| in_range(number, name, port)),
+        }
+        .at(formula.span)
     }
 }
 

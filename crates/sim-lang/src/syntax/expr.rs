@@ -19,6 +19,8 @@ pub(crate) struct Expr {
 #[derive(Debug)]
 pub(crate) enum ExprKind {
     Number(BigInt),
+    /// `true` is 1 and `false` is 0. A parameter with one as its default is a switch.
+    Bool(bool),
     /// `'nikhilam'`
     Choice(Box<str>),
     Name(Box<str>),

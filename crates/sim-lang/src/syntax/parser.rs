@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
         Ok(match (token.kind, token.text) {
             (Kind::Number, text) => ExprKind::Number(parse_number(text).ok_or_else(|| not_a_number(text))?),
             (Kind::Choice, text) => ExprKind::Choice(text.trim_matches('\'').into()),
-            (Kind::Word, "true" | "false") => ExprKind::Number(u8::from(token.text == "true").into()),
+            (Kind::Word, "true" | "false") => ExprKind::Bool(token.text == "true"),
             (Kind::Word, "if") => {
                 let error = Diagnostic::new(token.span(), "an expression cannot start with `if`");
                 return Err(error.help("write `condition ? then : otherwise`"));

@@ -52,6 +52,7 @@ pub(crate) enum Type {
     Bcd(Expr),
     Residues(Expr),
     Array(Expr, Box<Type>),
+    If(Expr, Box<Type>, Box<Type>),
 }
 
 #[derive(Debug, Deserialize)]
@@ -61,66 +62,38 @@ pub(crate) enum Component {
     Group(Entries<Name, Part>),
     If(Expr, Lenient<Part>, Lenient<Part>),
     Match(Expr, Entries<Name, Part>),
-    Instance {
-        file: Text,
-        #[serde(default)]
-        params: Entries<Name, Expr>,
-        #[serde(default)]
-        inputs: Entries<Name, Expr>,
-    },
+    Instance(InstanceFields),
 
-    Wire {
-        r#type: Type,
-        value: Expr,
-    },
+    Wire { r#type: Type, value: Expr },
     Register(RegisterFields),
     StateMachine(Entries<Name, Entries<Expr, Name>>),
     Rom(MemoryFields),
     Ram(MemoryFields),
 
-    Adder {
-        a: Expr,
-        b: Expr,
-        carry_in: Option<Expr>,
-        r#type: Option<Type>,
-    },
-    Subtractor {
-        a: Expr,
-        b: Expr,
-        borrow_in: Option<Expr>,
-        r#type: Option<Type>,
-    },
-    MultiAdder {
-        operands: Expr,
-        r#type: Option<Type>,
-    },
-    Multiplier {
-        a: Expr,
-        b: Expr,
-    },
-    Comparator {
-        a: Expr,
-        b: Expr,
-    },
-    Shifter {
-        input: Expr,
-        left: Option<Expr>,
-        right: Option<Expr>,
-    },
-    Mux {
-        select: Expr,
-        inputs: Expr,
-    },
-    PriorityEncoder {
-        input: Expr,
-    },
-    Decoder {
-        input: Expr,
-        width: Option<Expr>,
-    },
+    Adder { a: Expr, b: Expr, carry_in: Option<Expr>, r#type: Option<Type> },
+    Subtractor { a: Expr, b: Expr, borrow_in: Option<Expr>, r#type: Option<Type> },
+    MultiAdder { operands: Expr, r#type: Option<Type> },
+    Multiplier { a: Expr, b: Expr },
+    Comparator { a: Expr, b: Expr },
+    Shifter { input: Expr, left: Option<Expr>, right: Option<Expr> },
+    Mux { select: Expr, inputs: Expr },
+    PriorityEncoder { input: Expr },
+    Decoder { input: Expr, width: Option<Expr> },
     ResidueAdder(ResidueFields),
     ResidueSubtractor(ResidueFields),
     ResidueMultiplier(ResidueFields),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct InstanceFields {
+    pub file: Text,
+    #[serde(default)]
+    pub params: Entries<Name, Expr>,
+    #[serde(default)]
+    pub inputs: Entries<Name, Expr>,
+    pub reset: Option<Entries<Name, Expr>>,
+    pub reset_cycles: Option<Expr>,
 }
 
 #[derive(Debug, Deserialize)]
