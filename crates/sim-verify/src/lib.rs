@@ -1,1 +1,31 @@
-//! Sweeps, tests and the cycle baseline of vsim designs.
+//! Sweeps of a design over many inputs, on any engine and any number of threads, with one answer.
+//!
+//! ```
+//! use sim_core::{ReferenceBatches, Sampling, Sweep};
+//! use sim_lang::{Circuit, Options};
+//! use sim_verify::{Control, Job, SweepError};
+//!
+//! let text = r#"Circuit(
+//!     inputs: { "a": Unsigned(4), "b": Unsigned(4) },
+//!     outputs: { "sum": "a | b" },
+//!     spec: (outputs: { "sum": "a + b" }),
+//! )"#;
+//! let design = Circuit::open("add.ron".as_ref(), &[("add.ron", text)])?.elaborate(&Options::default())?.design;
+//! let sweep = Sweep { ranges: vec![0.into()..=15.into(); 2], sampling: Sampling::All, cycles: 0 };
+//!
+//! let job = Job::new(&design, &sweep)?;
+//! let summary = job.run(|plan, _| Ok::<_, SweepError>(Box::new(ReferenceBatches(plan))), Control::default())?;
+//! assert_eq!((summary.runs, summary.failures), (256, 175));
+//! assert_eq!(summary.counterexamples[0].to_string(), "a = 1, b = 1");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod field;
+mod operands;
+mod summary;
+mod sweep;
+mod text;
+
+pub use summary::{Axis, Breakdown, Distribution, Example, Group, Named, Scale, Shard, Spread, Stop, Subject, Summary};
+pub use sweep::{Control, Job, Progress, SweepError};
+pub use text::{counted, grouped};

@@ -1,0 +1,116 @@
+//! Reading one number out of the columns of a batch, without a `BigInt` where it fits 128 bits.
+
+use std::fmt;
+use std::ops::Range;
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use sim_core::{Bits, Design, Encoding};
+
+/// A whole number. It is `Small` whenever it can be, so equal numbers compare equal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Number {
+    Small(i128),
+    Large(BigInt),
+}
+
+impl From<BigInt> for Number {
+    fn from(value: BigInt) -> Self {
+        value.to_i128().map_or(Self::Large(value), Self::Small)
+    }
+}
+
+impl From<Number> for BigInt {
+    fn from(number: Number) -> Self {
+        match number {
+            Number::Small(value) => value.into(),
+            Number::Large(value) => value,
+        }
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Small(value) => value.fmt(out),
+            Self::Large(value) => value.fmt(out),
+        }
+    }
+}
+
+/// Where a port is among the columns, and how to decode it.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub columns: Range<usize>,
+    pub encoding: Encoding,
+    /// For residues whose product fits a word: the product, and each modulus with its weight in the Chinese
+    /// remainder theorem.
+    crt: Option<(u64, Vec<(u64, u64)>)>,
+}
+
+impl Field {
+    /// The fields of [`Batch::operands`](sim_core::Batch::operands).
+    pub fn operands(design: &Design) -> Vec<Self> {
+        Self::side_by_side(design.operands().map(|(_, port)| port.bus.encoding.plain()))
+    }
+
+    /// The fields of [`Results::outputs`](sim_core::Results::outputs).
+    pub fn results(design: &Design) -> Vec<Self> {
+        Self::side_by_side(design.results().map(|(_, port)| port.bus.encoding.clone()))
+    }
+
+    pub fn side_by_side(encodings: impl Iterator<Item = Encoding>) -> Vec<Self> {
+        let mut end = 0;
+        let field = |encoding: Encoding| {
+            let start = end;
+            end += encoding.elements().iter().map(|element| element.width().div_ceil(64) as usize).sum::<usize>();
+            Self { columns: start..end, crt: crt(&encoding), encoding }
+        };
+        encodings.map(field).collect()
+    }
+
+    /// Its value in one run, or `None` if the columns hold no valid code.
+    pub fn read(&self, columns: &[Vec<u64>], run: usize) -> Option<Number> {
+        let words = columns[self.columns.clone()].iter().map(|column| column[run]);
+        let joined = || words.clone().rev().fold(0, |high: i128, word| high << 64 | i128::from(word));
+        let small = match (&self.encoding, &self.crt) {
+            (Encoding::Unsigned(..=127), _) => joined(),
+            (&Encoding::Signed(width @ 1..=128), _) => joined() << (128 - width) >> (128 - width),
+            (Encoding::Bcd(..=38), _) => {
+                words.rev().try_fold(0, |high, digit| (digit < 10).then(|| high * 10 + i128::from(digit)))?
+            }
+            (_, Some((product, moduli))) => {
+                let mut terms = words.zip(moduli);
+                let sum = terms.try_fold(0, |sum, (residue, &(modulus, weight))| {
+                    (residue < modulus).then(|| sum + u128::from(residue) * u128::from(weight))
+                })?;
+                (sum % u128::from(*product)) as i128
+            }
+            _ => return self.decode(words).map(Number::from),
+        };
+        Some(Number::Small(small))
+    }
+
+    /// [`read`](Self::read) for a binary encoding, of which every code is valid.
+    pub fn plain(&self, columns: &[Vec<u64>], run: usize) -> Number {
+        self.read(columns, run).expect("a binary encoding has no invalid code")
+    }
+
+    fn decode(&self, mut words: impl Iterator<Item = u64>) -> Option<BigInt> {
+        let element = |encoding: &Encoding| {
+            let words: Vec<u64> = words.by_ref().take(encoding.width().div_ceil(64) as usize).collect();
+            Bits::from_words(words, encoding.width())
+        };
+        self.encoding.decode(&self.encoding.elements().iter().map(element).collect::<Vec<Bits>>())
+    }
+}
+
+fn crt(encoding: &Encoding) -> Option<(u64, Vec<(u64, u64)>)> {
+    let Encoding::Residues(moduli) = encoding else { return None };
+    let product = moduli.iter().product::<BigInt>().to_u64()?;
+    let weigh = |modulus: &BigInt| {
+        let others = product / modulus;
+        Some((modulus.to_u64()?, (others.modinv(modulus)? * others).to_u64()?))
+    };
+    Some((product, moduli.iter().map(weigh).collect::<Option<_>>()?))
+}

@@ -1,0 +1,82 @@
+//! Cycles and counters against one input.
+
+use std::fmt;
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+
+use super::named::decimal;
+use super::{Named, Spread};
+
+/// What to sort the runs of a sweep by.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Axis {
+    /// The name of an operand.
+    pub input: String,
+    /// What to take of it.
+    pub scale: Scale,
+}
+
+/// What an [`Axis`] takes of its input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Scale {
+    /// The number itself. A long range is cut into 256 equal parts or fewer.
+    Value,
+    /// The bits of its magnitude, of which 0 has none.
+    Bits,
+    /// The decimal digits of its magnitude, of which 0 has one.
+    Digits,
+}
+
+/// `x`, `bits of x` or `digits of x`.
+impl fmt::Display for Axis {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.scale {
+            Scale::Value => out.write_str(&self.input),
+            Scale::Bits => write!(out, "bits of {}", self.input),
+            Scale::Digits => write!(out, "digits of {}", self.input),
+        }
+    }
+}
+
+/// The runs of a sweep, sorted along an axis.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Breakdown {
+    /// What they are sorted by.
+    pub axis: Axis,
+    /// In rising order. None is empty.
+    pub groups: Vec<Group>,
+}
+
+/// The runs in one stretch of an [`Axis`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Group {
+    /// Where the stretch starts.
+    #[serde(with = "decimal")]
+    pub from: BigInt,
+    /// Its last value.
+    #[serde(with = "decimal")]
+    pub to: BigInt,
+    /// The cycles of its runs.
+    pub cycles: Spread,
+    /// The totals of each counter.
+    pub counters: Named<Spread>,
+}
+
+impl Breakdown {
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.groups.extend(other.groups);
+        self.groups.sort_by(|a, b| a.from.cmp(&b.from));
+        self.groups.dedup_by(|next, kept| {
+            if next.from == kept.from {
+                kept.cycles.absorb(&next.cycles);
+                kept.counters.values_mut().zip(next.counters.values()).for_each(|(kept, next)| kept.absorb(next));
+            }
+            next.from == kept.from
+        });
+    }
+}

@@ -1,0 +1,176 @@
+//! What a sweep found. Summaries of stretches of a sweep add up to the summary of the whole, exactly.
+
+mod breakdown;
+mod display;
+mod distribution;
+mod named;
+mod shard;
+
+use std::fmt;
+
+use num_bigint::{BigInt, BigUint};
+use serde::{Deserialize, Serialize};
+
+pub use breakdown::{Axis, Breakdown, Group, Scale};
+pub(crate) use distribution::Dense;
+pub use distribution::{Distribution, Spread};
+pub use named::Named;
+pub use shard::Shard;
+
+/// How many counterexamples are kept.
+pub(crate) const COUNTEREXAMPLES: usize = 5;
+
+/// The version of a summary's JSON.
+const FORMAT: u32 = 1;
+
+/// What a sweep found. It serialises to the JSON of `vsim sweep`, and displays as its text.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    #[serde(default)]
+    format: Format,
+    /// Which sweep this is.
+    pub sweep: Subject,
+    /// Which part of it, if not the whole.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+    /// Whether it ended early. What follows then speaks of its first runs only.
+    pub partial: bool,
+    /// Why it ended early.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<Stop>,
+    /// The runs that were judged, whether they passed or failed.
+    pub runs: u64,
+    /// The combinations or rows that broke the precondition.
+    pub skipped: u64,
+    /// The draws that broke the precondition, and were replaced.
+    pub redrawn: u64,
+    /// The runs with a wrong output, a failed assertion or a time-out.
+    pub failures: u64,
+    /// What ran it.
+    pub engine: String,
+    /// The cycles of the runs.
+    pub cycles: Distribution,
+    /// The totals of each counter.
+    pub counters: Named<Distribution>,
+    /// The few failures whose operands have the least sum of magnitudes, the least first.
+    pub counterexamples: Vec<Example>,
+    /// The first run with the most cycles.
+    pub slowest: Option<Example>,
+    /// See [`Job::by`](crate::Job::by).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub by: Option<Breakdown>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Format(u32);
+
+impl Default for Format {
+    fn default() -> Self {
+        Self(FORMAT)
+    }
+}
+
+/// All that the result of a sweep depends on.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Subject {
+    /// The name of the netlist.
+    pub circuit: String,
+    /// The parameters that it was made with, for the caller to fill in.
+    pub params: Named<String>,
+    /// `all`, `random` or `vectors`.
+    pub sampling: String,
+    /// How many combinations, draws or rows the whole sweep has.
+    pub size: u64,
+    /// Of a random sweep. It is a string in JSON, like a port's value.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seed: Option<String>,
+    /// Of a random sweep: `uniform`, `length` or `corners`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub draw: Option<String>,
+    /// The values of each operand, as `5` or `0..=9`.
+    pub ranges: Named<String>,
+    /// As in [`Design::stimulus`](sim_core::Design::stimulus).
+    pub cycle_limit: u64,
+    /// Whether outputs are compared with anything: a spec, or a table's columns.
+    pub checks_outputs: bool,
+    /// A hash of the netlist, its memories, its spec and any table.
+    pub fingerprint: String,
+}
+
+/// Why a sweep ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// Its [observer](crate::Control::observer) asked for it.
+    Interrupted,
+    /// It met as many time-outs as its [patience](crate::Control::patience) allows.
+    TimeOuts,
+}
+
+/// One run that is worth a look.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Example {
+    /// Its operands.
+    #[serde(with = "named::decimals")]
+    pub inputs: Named<BigInt>,
+    /// Where in the whole sweep they first come, from 0.
+    pub position: u64,
+    /// How long it took.
+    pub cycles: u64,
+    /// What went wrong, once [`Job::explain`](crate::Job::explain) has looked.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<String>,
+    /// A command line that repeats it, for the caller to fill in.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub command: String,
+}
+
+impl Example {
+    pub(crate) fn size(&self) -> BigUint {
+        self.inputs.values().map(BigInt::magnitude).sum()
+    }
+}
+
+/// Its operands: `x = 2, y = 1`.
+impl fmt::Display for Example {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.inputs.0.is_empty() { out.write_str("no inputs") } else { self.inputs.fmt(out) }
+    }
+}
+
+impl Summary {
+    /// How many combinations, draws or rows it has, or would have if it had not ended early.
+    pub fn planned(&self) -> u64 {
+        let positions = self.shard.unwrap_or_default().of(self.sweep.size);
+        positions.end - positions.start
+    }
+
+    /// Adds the stretch of the same sweep that comes next.
+    pub(crate) fn absorb(&mut self, next: Self) {
+        self.runs += next.runs;
+        self.skipped += next.skipped;
+        self.redrawn = self.redrawn.saturating_add(next.redrawn);
+        self.failures += next.failures;
+        self.cycles.absorb(&next.cycles);
+        self.counters.values_mut().zip(next.counters.values()).for_each(|(total, more)| total.absorb(more));
+        next.counterexamples.into_iter().for_each(|example| self.offer(example));
+        if next.slowest.as_ref().map(|it| it.cycles) > self.slowest.as_ref().map(|it| it.cycles) {
+            self.slowest = next.slowest;
+        }
+        self.by.iter_mut().zip(next.by).for_each(|(total, more)| total.absorb(more));
+    }
+
+    /// Keeps a failure if it is new, and among the smallest.
+    pub(crate) fn offer(&mut self, example: Example) {
+        let size = example.size();
+        let order = |kept: &Example| kept.size().cmp(&size).then_with(|| kept.inputs.0.cmp(&example.inputs.0));
+        if let Err(place) = self.counterexamples.binary_search_by(order) {
+            self.counterexamples.insert(place, example);
+            self.counterexamples.truncate(COUNTEREXAMPLES);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! A hash that tells whether two shards ran the same design. It guards against mistakes, not against forgery.
+
+use std::fmt::{self, Write};
+
+use sim_core::{Design, Netlist};
+
+use crate::operands::{Source, mix};
+
+/// The standard library's hashers may change between releases, and shards may come from different builds.
+struct Hash(u64);
+
+pub(super) fn of(design: &Design, _source: &Source) -> String {
+    let mut hash = Hash(0);
+    hash.netlist(&design.netlist);
+    hash.words(design.handshake.iter().flat_map(|it| [it.start as u64, it.done as u64]));
+    if let Some(spec) = &design.spec {
+        hash.netlist(&spec.netlist);
+        hash.words(spec.precondition.iter().map(|(signal, _)| signal.index() as u64));
+    }
+    format!("{:016x}", hash.0)
+}
+
+impl Hash {
+    fn words(&mut self, words: impl IntoIterator<Item = u64>) {
+        self.0 = words.into_iter().fold(self.0, |hash, word| mix(hash ^ word).wrapping_add(1));
+    }
+
+    fn netlist(&mut self, netlist: &Netlist) {
+        let ports = netlist.inputs().iter().chain(netlist.outputs());
+        let encodings: Vec<String> = ports.map(|port| port.bus.encoding.to_string()).collect();
+        write!(self, "{netlist}{}", encodings.join(" ")).expect("hashing does not fail");
+        for memory in netlist.memories() {
+            (0..memory.depth).for_each(|address| self.words(memory.initial(address).words().iter().copied()));
+        }
+    }
+}
+
+impl Write for Hash {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.words(text.bytes().map(u64::from));
+        Ok(())
+    }
+}

@@ -1,0 +1,199 @@
+//! Running a sweep.
+
+mod fingerprint;
+mod groups;
+mod rows;
+mod runner;
+mod schedule;
+mod tally;
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::ops::{ControlFlow, RangeInclusive};
+
+use num_bigint::BigInt;
+use sim_core::{BatchEngine, Design, Draw, Engine, Plan, RunError, Sampling, Stimulus, Sweep};
+
+use crate::field::Field;
+use crate::operands::{Draws, Grid, Source, WIDEST_LISTED};
+use crate::text::grouped;
+use crate::{Axis, Breakdown, Distribution, Example, Shard, Subject, Summary};
+use groups::Grouping;
+use runner::ATTEMPTS;
+
+/// The most combinations that one shard may have: days of work, for the smallest design on the fastest engine.
+const COMBINATIONS: u64 = 10_000_000_000_000;
+
+/// A design, and the inputs to try on it.
+#[derive(Debug)]
+pub struct Job<'a> {
+    design: &'a Design,
+    source: Source,
+    operands: Vec<Field>,
+    ranges: Vec<RangeInclusive<BigInt>>,
+    grouping: Option<Grouping>,
+    /// The summary of no runs.
+    blank: Summary,
+}
+
+/// How to carry out a [`Job`].
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Control<'a> {
+    /// `None` for one on each core.
+    pub threads: Option<NonZeroUsize>,
+    /// End the sweep at the run that is the last of this many time-outs, since each costs the whole cycle limit.
+    pub patience: Option<NonZeroUsize>,
+    /// Gets a CSV table with a row for each run, in order.
+    pub rows: Option<&'a mut (dyn Write + Send)>,
+    /// Called on the caller's thread, about twenty times a second. It may end the sweep.
+    pub observer: Option<&'a mut dyn FnMut(Progress) -> ControlFlow<()>>,
+}
+
+/// How far a sweep has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The combinations, draws or rows that are done.
+    pub done: u64,
+    /// How many there are.
+    pub planned: u64,
+    /// How many have failed.
+    pub failures: u64,
+}
+
+/// Why a sweep could not be made. A design that fails is no error but part of the [`Summary`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SweepError {
+    /// The range of the operand with this name is missing, empty or wider than its port.
+    #[error("the range of `{0}` must have a value, and none that the port cannot take")]
+    Range(String),
+    /// The operand with this name is too wide for its lengths or corners to be listed.
+    #[error("the range of `{0}` has more than {WIDEST_LISTED} bits, so it can only be drawn uniformly")]
+    TooWide(String),
+    /// An exhaustive sweep has this many combinations.
+    #[error("there are {} combinations of inputs, too many to try", roughly(.0))]
+    TooMany(BigInt),
+    /// The precondition with this formula is almost never met.
+    #[error("{} draws in a row broke the precondition, `{}`", grouped(ATTEMPTS), .0)]
+    Starved(String),
+    /// An [`Axis`] has this name for its input.
+    #[error("there is no input named `{0}` to sort the runs by")]
+    Axis(String),
+    /// [`Control::rows`] failed.
+    #[error(transparent)]
+    Rows(#[from] io::Error),
+    /// No thread could be started.
+    #[error("cannot start a thread: {0}")]
+    Thread(io::Error),
+}
+
+fn roughly(count: &BigInt) -> String {
+    match count.to_string() {
+        digits if digits.len() > 21 => format!("about {}.{}e{}", &digits[..1], &digits[1..2], digits.len() - 1),
+        digits => grouped(digits),
+    }
+}
+
+impl<'a> Job<'a> {
+    /// Every combination of operands, or seeded draws.
+    pub fn new(design: &'a Design, sweep: &Sweep) -> Result<Self, SweepError> {
+        let Sweep { ranges, sampling, cycles } = sweep;
+        for (index, (_, port)) in design.operands().enumerate() {
+            let all = port.bus.encoding.range();
+            let range =
+                ranges.get(index).filter(|it| !it.is_empty() && all.contains(it.start()) && all.contains(it.end()));
+            let range = range.ok_or_else(|| SweepError::Range(port.name.clone()))?;
+            let is_listed = matches!(sampling, Sampling::Random { draw: Draw::Length | Draw::Corners, .. });
+            if is_listed && range.start() != range.end() && range.start().bits().max(range.end().bits()) > WIDEST_LISTED
+            {
+                return Err(SweepError::TooWide(port.name.clone()));
+            }
+        }
+        let operands = Field::operands(design);
+        let ranges = &ranges[..operands.len()];
+        let subject = Subject { cycle_limit: *cycles, ..Subject::default() };
+        Ok(match *sampling {
+            Sampling::All => {
+                let grid = Grid::new(&operands, ranges).map_err(SweepError::TooMany)?;
+                let subject = Subject { sampling: "all".into(), size: grid.combinations, ..subject };
+                Self::of(design, Source::Grid(grid), ranges, subject)
+            }
+            Sampling::Random { runs, seed, draw } => {
+                let draws = Draws::new(&operands, ranges, seed, draw);
+                let (seed, draw) = (Some(seed.to_string()), Some(format!("{draw:?}").to_lowercase()));
+                let subject = Subject { sampling: "random".into(), size: runs, seed, draw, ..subject };
+                Self::of(design, Source::Draws(draws), ranges, subject)
+            }
+        })
+    }
+
+    fn of(design: &'a Design, source: Source, ranges: &[RangeInclusive<BigInt>], mut subject: Subject) -> Self {
+        let spell = |range: &RangeInclusive<BigInt>| match (range.start(), range.end()) {
+            (low, high) if low == high => low.to_string(),
+            (low, high) => format!("{low}..={high}"),
+        };
+        subject.circuit = design.netlist.name().into();
+        subject.ranges = design.operands().map(|(_, port)| &port.name).zip(ranges.iter().map(spell)).collect();
+        subject.checks_outputs |= design.spec.as_ref().is_some_and(|spec| !spec.netlist.outputs().is_empty());
+        subject.fingerprint = fingerprint::of(design, &source);
+        let mut blank = Summary::default();
+        blank.sweep = subject;
+        blank.counters = design.netlist.counters().iter().map(|it| (&it.name, Distribution::default())).collect();
+        Self { design, source, operands: Field::operands(design), ranges: ranges.into(), grouping: None, blank }
+    }
+
+    /// Only this part of it.
+    pub fn shard(mut self, shard: Shard) -> Self {
+        self.blank.shard = Some(shard);
+        self
+    }
+
+    /// With the runs also sorted along `axis`, in [`Summary::by`].
+    pub fn by(mut self, axis: Axis) -> Result<Self, SweepError> {
+        let operand = self.design.operands().position(|(_, port)| port.name == axis.input);
+        let operand = operand.ok_or_else(|| SweepError::Axis(axis.input.clone()))?;
+        self.grouping = Some(Grouping::new(self.operands[operand].clone(), axis.scale, &self.ranges[operand]));
+        self.blank.by = Some(Breakdown { axis, groups: Vec::new() });
+        Ok(self)
+    }
+
+    /// Runs it on what `engine` makes of a plan and the number of runs in the whole sweep.
+    pub fn run<E: From<SweepError>>(
+        &self,
+        engine: impl for<'p> Fn(Plan<'p>, u64) -> Result<Box<dyn BatchEngine + 'p>, E>,
+        control: Control<'_>,
+    ) -> Result<Summary, E> {
+        if matches!(self.source, Source::Grid(_)) && self.blank.planned() > COMBINATIONS {
+            return Err(SweepError::TooMany(self.blank.sweep.size.into()).into());
+        }
+        let mut plan = Plan::new(self.design, self.blank.sweep.cycle_limit);
+        plan.keeps_outputs = control.rows.is_some();
+        let engine = engine(plan, self.blank.sweep.size)?;
+        Ok(schedule::run(self, plan, &*engine, control)?)
+    }
+
+    /// The run of `example`, with all that is expected of it.
+    pub fn stimulus(&self, example: &Example) -> Result<Stimulus, RunError> {
+        let operands: Vec<BigInt> = example.inputs.values().cloned().collect();
+        let mut stimulus = self.design.stimulus(&operands, self.blank.sweep.cycle_limit);
+        stimulus.outputs = self.design.expected(&operands)?.unwrap_or_default();
+        Ok(stimulus)
+    }
+
+    /// Runs each counterexample again on `engine`, which must [watch](Design::watch) the design, to say how it fails.
+    pub fn explain(&self, summary: &mut Summary, engine: &mut dyn Engine) -> Result<(), RunError> {
+        for example in &mut summary.counterexamples {
+            let outcome = self.design.run(engine, &self.stimulus(example)?, None)?;
+            example.failures = outcome.failures.iter().map(ToString::to_string).collect();
+            if example.failures.is_empty() {
+                let (first, second) = (&summary.engine, engine.name());
+                example
+                    .failures
+                    .push(format!("it fails on the {first} engine only, not on the {second}: a bug in vsim"));
+            }
+        }
+        Ok(())
+    }
+}

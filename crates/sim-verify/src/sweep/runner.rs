@@ -1,0 +1,134 @@
+//! One thread's batches: drawing them, running them, and drawing again what breaks the precondition.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+use sim_core::{Batch, BatchEngine, Results, Stopped, Verdict, Worker};
+
+use super::{Job, SweepError};
+use crate::operands::{Draws, Source, resize};
+
+/// How many draws one run may take.
+pub(super) const ATTEMPTS: u64 = 1_000_000;
+
+/// A batch smaller than this leaves an engine's lanes idle, so extra attempts in it cost little.
+const WORTH_A_BATCH: usize = 512;
+
+/// Why a thread leaves its work.
+pub(super) enum Abort {
+    Stopped,
+    Failed(SweepError),
+}
+
+impl From<Stopped> for Abort {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+/// Consecutive runs, and what came of them.
+#[derive(Default)]
+pub(super) struct Runs {
+    /// The position of the first.
+    pub first: u64,
+    pub batch: Batch,
+    pub results: Results,
+    /// The runs that were drawn again, each with how often.
+    pub redrawn: Vec<(usize, u64)>,
+}
+
+impl Runs {
+    /// The runs with `verdict`. It is fast where they are few.
+    pub fn with(&self, verdict: Verdict) -> Vec<usize> {
+        let mut found = Vec::new();
+        for (chunk, first) in self.results.verdicts[..self.batch.runs].chunks(64).zip((0..).step_by(64)) {
+            if chunk.iter().fold(0, |bits, &it| bits | it as u8) & verdict as u8 != 0 {
+                found.extend((first..).zip(chunk).filter(|&(_, &it)| it == verdict).map(|(run, _)| run));
+            }
+        }
+        found
+    }
+
+    /// Replaces `run` with run `from` of `other`.
+    fn replace(&mut self, run: usize, other: &Self, from: usize) {
+        self.results.verdicts[run] = other.results.verdicts[from];
+        self.results.cycles[run] = other.results.cycles[from];
+        let mine = [&mut self.batch.operands, &mut self.results.counters, &mut self.results.outputs];
+        let theirs = [&other.batch.operands, &other.results.counters, &other.results.outputs];
+        mine.into_iter().flatten().zip(theirs.into_iter().flatten()).for_each(|(to, words)| to[run] = words[from]);
+    }
+}
+
+pub(super) struct Runner<'a> {
+    job: &'a Job<'a>,
+    worker: Box<dyn Worker + 'a>,
+    stop: &'a AtomicBool,
+    /// The most runs in a batch.
+    capacity: usize,
+    runs: Runs,
+    /// Second tries at some of `runs`.
+    spare: Runs,
+    /// How many draws there have been, and how many met the precondition.
+    drawn: (u64, u64),
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(job: &'a Job<'a>, engine: &'a dyn BatchEngine, capacity: usize, stop: &'a AtomicBool) -> Self {
+        let runs = || Runs { batch: Batch::new(job.design), ..Runs::default() };
+        Self { job, worker: engine.worker(), stop, capacity, runs: runs(), spare: runs(), drawn: (1, 1) }
+    }
+
+    pub fn run(&mut self, positions: Range<u64>) -> Result<&mut Runs, Abort> {
+        self.runs.first = positions.start;
+        self.runs.redrawn.clear();
+        self.job.source.fill(positions, &mut self.runs.batch);
+        self.worker.run(&self.runs.batch, &mut self.runs.results, self.stop)?;
+        if let Source::Draws(draws) = &self.job.source {
+            self.redraw(draws)?;
+        }
+        Ok(&mut self.runs)
+    }
+
+    /// Gives each skipped run the first of its later attempts that meets the precondition.
+    ///
+    /// One attempt at a time would end in a long tail of tiny batches. So a run gets several in one batch: more the
+    /// rarer a hit is, and more where there is room. The earliest runs go first, so that a precondition that is
+    /// never met uses up the attempts of one run rather than those of thousands.
+    fn redraw(&mut self, draws: &Draws) -> Result<(), Abort> {
+        let mut waiting: VecDeque<(usize, u64)> =
+            self.runs.with(Verdict::Skipped).iter().map(|&run| (run, 1)).collect();
+        let runs = self.runs.batch.runs;
+        self.drawn = (self.drawn.0 + runs as u64, self.drawn.1 + (runs - waiting.len()) as u64);
+        let mut tickets = Vec::new();
+        while !waiting.is_empty() {
+            let rarity = (self.drawn.0 / self.drawn.1).min(ATTEMPTS) as usize;
+            let tries = (WORTH_A_BATCH / waiting.len()).min(4 * rarity).max(rarity / 4).clamp(1, self.capacity);
+            let served: Vec<(usize, u64)> = waiting.drain(..waiting.len().min(self.capacity / tries)).collect();
+            tickets.clear();
+            for &(run, next) in &served {
+                tickets.extend((next..next + tries as u64).map(|attempt| (self.runs.first + run as u64, attempt)));
+            }
+            resize(&mut self.spare.batch, tickets.len());
+            draws.fill(|index| tickets[index], &mut self.spare.batch);
+            self.worker.run(&self.spare.batch, &mut self.spare.results, self.stop)?;
+
+            for (index, &(run, next)) in served.iter().enumerate().rev() {
+                let verdicts = &self.spare.results.verdicts[index * tries..][..tries];
+                let misses = verdicts.iter().take_while(|&&verdict| verdict == Verdict::Skipped).count();
+                let (attempt, is_hit) = (next + misses as u64, u64::from(misses < tries));
+                self.drawn = (self.drawn.0 + misses as u64 + is_hit, self.drawn.1 + is_hit);
+                if attempt >= ATTEMPTS {
+                    let precondition = self.job.design.spec.iter().flat_map(|spec| &spec.precondition);
+                    return Err(Abort::Failed(SweepError::Starved(precondition.map(|it| it.1.as_str()).collect())));
+                } else if misses < tries {
+                    self.runs.replace(run, &self.spare, index * tries + misses);
+                    self.runs.redrawn.push((run, attempt));
+                } else {
+                    waiting.push_front((run, attempt));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! From the columns of batches to a summary, at a few nanoseconds a run.
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use sim_core::Verdict;
+
+use super::Job;
+use super::runner::Runs;
+use crate::field::Number;
+use crate::summary::{COUNTEREXAMPLES, Dense};
+use crate::{Example, Spread, Summary};
+
+pub(super) struct Tally<'a> {
+    job: &'a Job<'a>,
+    summary: Summary,
+    /// For each group of the job's axis, the spread of the cycles and then those of the counters.
+    groups: Vec<Spread>,
+    dense: Dense,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(job: &'a Job<'a>) -> Self {
+        Self { job, summary: job.blank.clone(), groups: Vec::new(), dense: Dense::default() }
+    }
+
+    /// Counts `runs`, of which those in `failed` failed. It spoils the results of the skipped ones.
+    pub fn add(&mut self, runs: &mut Runs, failed: &[usize]) {
+        let (count, skipped) = (runs.batch.runs, runs.with(Verdict::Skipped));
+        self.summary.runs += (count - skipped.len()) as u64;
+        self.summary.skipped += skipped.len() as u64;
+        self.summary.redrawn += runs.redrawn.iter().filter(|(run, _)| *run < count).map(|(_, it)| it).sum::<u64>();
+        self.summary.failures += failed.len() as u64;
+
+        // Each skipped run poses as a copy of the first real one, and the copies are taken off again.
+        let first = skipped.iter().zip(0..).take_while(|&(&run, index)| run == index).count();
+        let gaps = &skipped[first..];
+        let columns = [&mut runs.results.cycles].into_iter().chain(&mut runs.results.counters);
+        for (column, totals) in
+            columns.zip([&mut self.summary.cycles].into_iter().chain(self.summary.counters.values_mut()))
+        {
+            gaps.iter().for_each(|&run| column[run] = column[first]);
+            totals.add(&column[first..count], gaps.len() as u64, &mut self.dense);
+        }
+
+        let most = self.summary.cycles.spread().max();
+        if self.summary.slowest.as_ref().is_none_or(|slowest| slowest.cycles < most) {
+            let run = (first..count).find(|&run| runs.results.cycles[run] == most);
+            self.summary.slowest = run.map(|run| self.example(runs, run));
+        }
+        self.keep_smallest(runs, failed);
+        self.sort_into_groups(runs);
+    }
+
+    /// A broken design may fail every run, so most failures must be turned away without allocating.
+    fn keep_smallest(&mut self, runs: &Runs, failed: &[usize]) {
+        let bar =
+            |summary: &Summary| summary.counterexamples.get(COUNTEREXAMPLES - 1).and_then(|it| it.size().to_u128());
+        let mut largest = bar(&self.summary);
+        for &run in failed {
+            let magnitudes = self.job.operands.iter().map(|field| match field.plain(&runs.batch.operands, run) {
+                Number::Small(value) => value.unsigned_abs(),
+                Number::Large(value) => value.magnitude().to_u128().unwrap_or(u128::MAX),
+            });
+            if magnitudes.fold(0, u128::saturating_add) <= largest.unwrap_or(u128::MAX) {
+                let example = self.example(runs, run);
+                self.summary.offer(example);
+                largest = bar(&self.summary);
+            }
+        }
+    }
+
+    fn sort_into_groups(&mut self, Runs { batch, results, .. }: &Runs) {
+        let Some(grouping) = &self.job.grouping else { return };
+        let stride = 1 + results.counters.len();
+        for run in (0..batch.runs).filter(|&run| results.verdicts[run] != Verdict::Skipped) {
+            let start = grouping.group(&batch.operands, run) * stride;
+            self.groups.resize(self.groups.len().max(start + stride), Spread::default());
+            let columns = [&results.cycles].into_iter().chain(&results.counters);
+            self.groups[start..].iter_mut().zip(columns).for_each(|(spread, column)| spread.add(column[run], 1));
+        }
+    }
+
+    fn example(&self, runs: &Runs, run: usize) -> Example {
+        let values = self.job.operands.iter().map(|field| BigInt::from(field.plain(&runs.batch.operands, run)));
+        Example {
+            inputs: self.summary.sweep.ranges.names().zip(values).collect(),
+            position: runs.first + run as u64,
+            cycles: runs.results.cycles[run],
+            ..Example::default()
+        }
+    }
+
+    /// The summary of what was added since the last call.
+    pub fn take(&mut self) -> Summary {
+        let mut summary = std::mem::replace(&mut self.summary, self.job.blank.clone());
+        if let (Some(grouping), Some(breakdown)) = (&self.job.grouping, &mut summary.by) {
+            let groups =
+                self.groups.chunks(1 + summary.counters.0.len()).enumerate().filter(|(_, it)| it[0].runs() > 0);
+            breakdown.groups =
+                groups.map(|(index, it)| grouping.describe(index, it, summary.counters.names())).collect();
+        }
+        self.groups.clear();
+        summary
+    }
+}

@@ -1,0 +1,34 @@
+//! Numbers and tables for people to read.
+
+use std::fmt::Display;
+
+/// A whole number with commas between its thousands.
+pub fn grouped(number: impl Display) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.char_indices() {
+        if (digits.len() - index).is_multiple_of(3) && text.ends_with(|last: char| last.is_ascii_digit()) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 run`, or `2,000 runs`.
+pub fn counted(count: impl Display, noun: &str) -> String {
+    let count = grouped(count);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// Lines with their cells in columns. The first `words` columns are flush left, and the others flush right.
+pub(crate) fn aligned(rows: &[Vec<String>], words: usize) -> Vec<String> {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|it| it.chars().count()).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let pad = |(column, (cell, &width)): (usize, (&String, &usize))| {
+        let gap = " ".repeat(width - cell.chars().count());
+        if column < words { format!("{cell}{gap}") } else { format!("{gap}{cell}") }
+    };
+    let line = |row: &Vec<String>| row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<String>>().join("  ");
+    rows.iter().map(|row| line(row).trim_end().into()).collect()
+}

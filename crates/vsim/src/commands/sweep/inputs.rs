@@ -1,0 +1,98 @@
+//! Which inputs to sweep.
+
+use std::ops::RangeInclusive;
+
+use clap::Command;
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use sim_core::{Design, Draw, Net, Sampling};
+use sim_lang::parse_number;
+
+use crate::error::{Error, Result};
+use crate::ports::{PortArgs, value};
+
+#[derive(Debug, clap::Args)]
+pub struct SamplingArgs {
+    /// Try every combination of inputs
+    #[arg(long, group = "sampling")]
+    all: bool,
+
+    /// Try N random inputs, as in 5000, 2_000_000 or 2e8
+    #[arg(long, group = "sampling", value_name = "N", value_parser = count)]
+    random: Option<u64>,
+
+    /// The same seed gives the same draws [default: 1]
+    #[arg(long, value_name = "S", value_parser = count)]
+    seed: Option<u64>,
+
+    /// How --random draws each input [default: uniform]
+    #[arg(long, value_enum, value_name = "KIND")]
+    draw: Option<DrawChoice>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum DrawChoice {
+    /// Every value is as likely as any other
+    Uniform,
+    /// Every bit length is as likely as any other
+    Length,
+    /// The ends of the range, 0, and the powers of 2 and of 10, each with its neighbours
+    Corners,
+}
+
+impl SamplingArgs {
+    pub fn sampling(&self) -> Result<Sampling> {
+        let draw = match self.draw {
+            None | Some(DrawChoice::Uniform) => Draw::Uniform,
+            Some(DrawChoice::Length) => Draw::Length,
+            Some(DrawChoice::Corners) => Draw::Corners,
+        };
+        match self.random {
+            Some(0) => Err(Error::new("`--random` needs at least one run")),
+            Some(runs) => Ok(Sampling::Random { runs, seed: self.seed.unwrap_or(1), draw }),
+            None if self.seed.is_some() || self.draw.is_some() => {
+                Err(Error::new("`--seed` and `--draw` go with `--random`"))
+            }
+            None if self.all => Ok(Sampling::All),
+            None => Err(Error::new("say which inputs to try").help("add `--all`, `--random N` or `--vectors FILE`")),
+        }
+    }
+}
+
+/// Reads a number as a port would, or as in `2e8`.
+pub fn count(text: &str) -> std::result::Result<u64, &'static str> {
+    let scientific = || {
+        let (lead, power) = text.split_once(['e', 'E'])?;
+        lead.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(power.parse().ok()?)?)
+    };
+    let number = parse_number(text).map_or_else(scientific, |number| number.to_u64());
+    number.ok_or("expected a whole number from 0 to 2^64 - 1, as in 5000, 2_000_000 or 2e8")
+}
+
+/// The values that each of the design's operands may take.
+pub fn ranges(ports: &PortArgs, design: &Design, command: &Command) -> Result<Vec<RangeInclusive<BigInt>>> {
+    let choose = |(index, port, text): (usize, &Net, Option<&str>)| match (text, &design.defaults[index]) {
+        (Some(text), _) => range(port, text),
+        (None, Some(default)) => Ok(default.clone()..=default.clone()),
+        (None, None) => Ok(port.bus.encoding.range()),
+    };
+    ports.given(design, command)?.into_iter().map(choose).collect()
+}
+
+/// Reads `A`, `A..=B` or `A..B`. An end that is left out is that of the port.
+fn range(port: &Net, text: &str) -> Result<RangeInclusive<BigInt>> {
+    let Some((from, to)) = text.split_once("..").map(|(from, to)| (from.trim(), to.trim())) else {
+        return value(port, text).map(|only| only.clone()..=only);
+    };
+    let (least, most) = port.bus.encoding.range().into_inner();
+    let low = if from.is_empty() { least } else { value(port, from)? };
+    let high = match to.strip_prefix('=') {
+        Some(last) => value(port, last.trim())?,
+        None if to.is_empty() || parse_number(to) == Some(&most + 1) => most,
+        None => value(port, to)? - 1,
+    };
+    if low > high {
+        return Err(Error::new(format!("the range {text} of the input `{}` is empty", port.name)));
+    }
+    Ok(low..=high)
+}

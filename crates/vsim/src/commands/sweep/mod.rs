@@ -1,0 +1,241 @@
+//! `vsim sweep`
+
+mod inputs;
+pub(super) mod progress;
+pub(super) mod replay;
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use sim_core::limits::DEFAULT_MAX_CYCLES;
+use sim_core::{Design, Sweep};
+use sim_verify::{Axis, Control, Job, Scale, Shard, Stop, Summary, SweepError, grouped};
+
+use super::Cli;
+use crate::engines::EngineChoice;
+use crate::error::{Error, Result, Status};
+use crate::load::CircuitArgs;
+use crate::output::{Output, print, remark};
+use crate::ports::{PortArgs, describe};
+use inputs::{SamplingArgs, count};
+use progress::Meter;
+use replay::Replay;
+
+/// The time-outs that end a sweep whose user has set no limit.
+const PATIENCE: Option<NonZeroUsize> = NonZeroUsize::new(100);
+
+const EXAMPLES: &str = "\
+An input takes a value (--y 7), a range (--x 100..=999, --x 100..1000, --x 100..) or, if it is not named, its default
+or else every value.
+
+Examples:
+  vsim sweep rns_divider --all
+  vsim sweep rns_divider --all --param fraction_bits=12 --y 1..=9
+  vsim sweep rns_divider --random 1e6 --draw length --by x:bits
+  vsim sweep rns_divider --all --shard 1/4 --json > 1.json";
+
+/// Check a circuit on many inputs, and show how its cycle counts are distributed
+#[derive(Debug, clap::Args)]
+#[command(
+    disable_help_flag = true,
+    override_usage = "vsim sweep <CIRCUIT> <--all | --random N | --vectors FILE> [--PORT VALUE|A..=B]... [OPTIONS]",
+    mut_arg("circuit", |circuit| circuit.required(false).required_unless_present("help")),
+    after_help = EXAMPLES,
+)]
+pub struct Args {
+    #[command(flatten)]
+    circuit: Option<CircuitArgs>,
+
+    #[command(flatten)]
+    sampling: SamplingArgs,
+
+    #[command(flatten)]
+    ports: PortArgs,
+
+    /// For a circuit with no handshake: how many rising edges to clock in each run
+    #[arg(long, value_name = "N", value_parser = count, conflicts_with = "max_cycles")]
+    cycles: Option<u64>,
+
+    /// Fail a run that has not finished after this many cycles [default: 1000000, and stop at the 100th such run]
+    #[arg(long, value_name = "N", value_parser = count)]
+    max_cycles: Option<u64>,
+
+    /// Also give cycles and counters against an input (x) or its length (x:bits, x:digits)
+    #[arg(long, value_name = "INPUT", value_parser = axis)]
+    by: Option<Axis>,
+
+    /// Write a row for each run: inputs, outputs, cycles, counters and verdict
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+
+    /// Run only part I of N. With --json, the output is for `vsim merge`
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+
+    #[command(flatten)]
+    machine: MachineArgs,
+
+    /// Print help; after a circuit, its ports and parameters too
+    #[arg(short, long)]
+    help: bool,
+}
+
+/// The arguments that change the speed of a sweep, and nothing else.
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub(super) struct MachineArgs {
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+
+    /// How to simulate
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineChoice,
+}
+
+impl MachineArgs {
+    /// The engine for single runs, of which the vector engine makes none.
+    pub fn single(self) -> EngineChoice {
+        if self.engine == EngineChoice::Vector { EngineChoice::Auto } else { self.engine }
+    }
+
+    /// Runs `job` until it is done or interrupted, and says how its counterexamples fail.
+    pub fn sweep(
+        self,
+        job: &Job<'_>,
+        design: &Design,
+        meter: &mut Meter,
+        patience: Option<NonZeroUsize>,
+        rows: Option<&mut (dyn Write + Send)>,
+    ) -> Result<Summary> {
+        let mut observer = |progress| meter.show(progress);
+        let mut control = Control::default();
+        control.threads = self.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
+        control.patience = patience;
+        control.rows = rows.map(|rows| rows as _);
+        control.observer = Some(&mut observer);
+        let summary = job.run(|plan, runs| self.engine.batches(plan, runs), control);
+        meter.clear();
+        let mut summary = summary?;
+        if summary.failures > 0 {
+            job.explain(&mut summary, &mut *self.single().single(&design.netlist, design.watch())?)?;
+        }
+        Ok(summary)
+    }
+}
+
+impl Args {
+    pub fn execute(self, json: bool) -> Result<Status> {
+        let mut command = Cli::subcommand("sweep");
+        let Some(circuit) = &self.circuit else { return print(command.render_help()).map(|()| Status::Success) };
+        let (opened, elaborated) = circuit.load()?;
+        if self.help {
+            print(format!("{}\n{}", describe(&opened.circuit, &elaborated, &command), command.render_help()))?;
+            return Ok(Status::Success);
+        }
+        let design = &elaborated.design;
+        let cycles = self.cycles(design)?;
+        let sampling = self.sampling.sampling()?;
+        let mut job =
+            Job::new(design, &Sweep { ranges: inputs::ranges(&self.ports, design, &command)?, sampling, cycles })?;
+        if let Some(shard) = self.shard {
+            job = job.shard(shard);
+        }
+        if let Some(axis) = &self.by {
+            job = job.by(axis.clone())?;
+        }
+
+        let mut meter = Meter::new("");
+        let csv = self.csv.as_ref().map(|path| Output::create(path, &opened.paths)).transpose()?;
+        let mut rows = csv.as_ref().map(|csv| Rows { file: csv.file(), error: None });
+        let patience = PATIENCE.filter(|_| self.max_cycles.is_none());
+        let summary = self.machine.sweep(&job, design, &mut meter, patience, rows.as_mut().map(|rows| rows as _));
+        let mut summary = match (rows.and_then(|rows| rows.error), &self.csv) {
+            (Some(cause), _) if cause.kind() == io::ErrorKind::BrokenPipe => return Ok(Status::Success),
+            (Some(cause), Some(path)) => return Err(Error::writing(path, cause)),
+            _ => summary?,
+        };
+        summary.sweep.params = elaborated.params.iter().map(|param| (&param.name, param.value.clone())).collect();
+        Replay::new(&circuit.circuit, &elaborated, cycles).fill(&mut summary)?;
+
+        let is_interrupted = summary.stopped == Some(Stop::Interrupted);
+        csv.filter(|_| !is_interrupted).map(Output::commit).transpose()?;
+        let status = report(&summary, json)?;
+        meter.conclude(&summary);
+        if is_interrupted {
+            self.csv.iter().for_each(|path| remark(format!("{} was not written", path.display())));
+            progress::exit_interrupted();
+        }
+        Ok(status)
+    }
+
+    /// The `cycles` of [`Design::stimulus`].
+    fn cycles(&self, design: &Design) -> Result<u64> {
+        match (design.handshake, self.cycles) {
+            (Some(_), Some(_)) => {
+                let error = Error::new("this circuit has a handshake, so it decides how many cycles each run takes");
+                Err(error.help("to set a limit, use `--max-cycles`"))
+            }
+            (Some(_), None) => Ok(self.max_cycles.unwrap_or(DEFAULT_MAX_CYCLES)),
+            (None, Some(cycles)) => Ok(cycles),
+            (None, None) if design.netlist.is_combinational() => Ok(0),
+            (None, None) => {
+                Err(Error::new("this circuit has no handshake").help("say how long each run is: `--cycles N`"))
+            }
+        }
+    }
+}
+
+/// Prints what a sweep found.
+pub(super) fn report(summary: &Summary, json: bool) -> Result<Status> {
+    print(if json { serde_json::to_string(summary).map_err(Error::new)? } else { summary.to_string() })?;
+    if summary.stopped == Some(Stop::TimeOuts) {
+        let limit = grouped(summary.sweep.cycle_limit);
+        remark(format!(
+            "each time-out costs {limit} cycles; to count them all, set a lower limit with `--max-cycles N`"
+        ));
+    } else if summary.runs == 0 && !summary.partial && summary.shard.is_none() {
+        remark("warning: no input meets the precondition, so nothing was checked");
+    }
+    Ok(Status::of(summary.failures == 0))
+}
+
+fn axis(text: &str) -> std::result::Result<Axis, &'static str> {
+    let (input, scale) = match text.split_once(':') {
+        None => (text, Scale::Value),
+        Some((input, "bits")) => (input, Scale::Bits),
+        Some((input, "digits")) => (input, Scale::Digits),
+        Some(_) => return Err("expected INPUT, INPUT:bits or INPUT:digits"),
+    };
+    Ok(Axis { input: input.into(), scale })
+}
+
+/// The file of `--csv`. It keeps its error, so that the message can name the path.
+struct Rows<'a> {
+    file: &'a std::fs::File,
+    error: Option<io::Error>,
+}
+
+impl Write for Rows<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write_all(bytes).map(|()| bytes.len()).map_err(|cause| self.error.insert(cause).kind().into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl From<SweepError> for Error {
+    fn from(cause: SweepError) -> Self {
+        let error = Self::new(&cause);
+        match cause {
+            SweepError::TooMany(_) => error.help(
+                "draw some with `--random 1e8 --draw length`, narrow an input with `--PORT A..=B`, \
+                 or make the circuit smaller with `--param`",
+            ),
+            SweepError::Starved(_) => error.help("narrow the inputs with `--PORT A..=B`, or try another `--draw`"),
+            _ => error,
+        }
+    }
+}

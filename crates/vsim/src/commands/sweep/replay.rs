@@ -1,0 +1,60 @@
+//! The `vsim run` line that repeats one run of a sweep or a test.
+
+use std::path::Path;
+
+use num_bigint::BigInt;
+use sim_core::Design;
+use sim_core::limits::DEFAULT_MAX_CYCLES;
+use sim_lang::Elaborated;
+use sim_verify::Summary;
+
+use crate::commands::Cli;
+use crate::error::Result;
+use crate::ports::argument;
+
+pub struct Replay<'a> {
+    design: &'a Design,
+    /// All but the inputs.
+    head: String,
+    run: clap::Command,
+}
+
+impl<'a> Replay<'a> {
+    /// `cycles` is as in [`Design::stimulus`].
+    pub fn new(circuit: &Path, Elaborated { design, params, .. }: &'a Elaborated, cycles: u64) -> Self {
+        let mut head = format!("vsim run {}", quoted(&circuit.to_string_lossy()));
+        for param in params.iter().filter(|param| param.is_set) {
+            head += &format!(" --param {}", quoted(&format!("{}={}", param.name, param.value.replace(", ", ","))));
+        }
+        match design.handshake {
+            Some(_) if cycles != DEFAULT_MAX_CYCLES => head += &format!(" --max-cycles {cycles}"),
+            None if cycles > 0 || !design.netlist.is_combinational() => head += &format!(" --cycles {cycles}"),
+            _ => {}
+        }
+        Self { design, head, run: Cli::subcommand("run") }
+    }
+
+    pub fn line(&self, operands: &[BigInt]) -> Result<String> {
+        let inputs =
+            self.design.operands().zip(operands).map(|((_, port), value)| argument(&port.name, value, &self.run));
+        let force = self.design.expected(operands)?.is_none().then(|| "--force".into());
+        Ok([self.head.clone()].into_iter().chain(inputs).chain(force).collect::<Vec<String>>().join(" "))
+    }
+
+    /// Gives each of a summary's examples its line.
+    pub fn fill(&self, summary: &mut Summary) -> Result<()> {
+        for example in summary.counterexamples.iter_mut().chain(&mut summary.slowest) {
+            example.command = self.line(&example.inputs.values().cloned().collect::<Vec<BigInt>>())?;
+        }
+        Ok(())
+    }
+}
+
+/// `word` as a shell must be given it.
+pub fn quoted(word: &str) -> String {
+    if word.chars().all(|it| it.is_alphanumeric() || "_-+=./,:@".contains(it) || it == std::path::MAIN_SEPARATOR) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
