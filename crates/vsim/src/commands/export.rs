@@ -1,13 +1,121 @@
 //! `vsim export`
 
-use crate::error::{Error, Result, Status};
+use std::io::Write;
+use std::path::PathBuf;
 
-/// Not in this build
+use serde_json::json;
+use sim_core::{Case, Design, Outcome, TestKind};
+use sim_lang::{Circuit, Elaborated, Param};
+use sim_verilog::{Comments, Run};
+
+use crate::engines::EngineChoice;
+use crate::error::{Error, Result, Status};
+use crate::load::CircuitArgs;
+use crate::output::{Output, print, remark};
+
+/// Write a circuit as synthesisable Verilog-2005
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:\n  vsim export rns_divider -o rns_divider.v\n  \
+    vsim export rns_divider -o rns_divider.v --testbench bench.v && iverilog rns_divider.v bench.v && ./a.out")]
+pub struct Args {
+    #[command(flatten)]
+    circuit: CircuitArgs,
+
+    /// The Verilog file to write
+    #[arg(short, long, value_name = "F.v")]
+    output: PathBuf,
+
+    /// Also write a self-checking bench of the circuit's cases, with their cycle counts
+    #[arg(long, value_name = "F.v")]
+    testbench: Option<PathBuf>,
+}
 
 impl Args {
-    pub fn execute(self, _json: bool) -> Result<Status> {
-        Err(Error::new("this command is not in this build"))
+    pub fn execute(self, json: bool) -> Result<Status> {
+        let (opened, elaborated) = self.circuit.load()?;
+        let (circuit, design) = (&opened.circuit, &elaborated.design);
+        let mut files = vec![(&self.output, sim_verilog::export(&design.netlist, &comments(circuit, &elaborated)))];
+
+        let cases = if self.testbench.is_some() { cases(circuit, &elaborated.params)? } else { Vec::new() };
+        let outcomes = run(design, &cases)?;
+        let runs: Vec<Run<'_>> = (cases.iter().zip(&outcomes))
+            .map(|((name, case), outcome)| Run { name, stimulus: &case.stimulus, outcome })
+            .collect();
+        files.extend(self.testbench.iter().map(|path| (path, sim_verilog::testbench(design, &runs))));
+        write_together(&files, &opened.paths)?;
+
+        let failures: Vec<String> =
+            runs.iter().flat_map(|run| run.outcome.failures.iter().map(|it| format!("{}: {it}", run.name))).collect();
+        print(match (json, &self.testbench) {
+            (true, testbench) => json!({
+                "circuit": circuit.name(), "verilog": self.output.to_string_lossy(),
+                "testbench": testbench.as_ref().map(|path| path.to_string_lossy()),
+                "cases": runs.len(), "failures": failures,
+            })
+            .to_string(),
+            (false, None) => format!("wrote {}", self.output.display()),
+            (false, Some(path)) => {
+                format!("wrote {} and {} (cases: {})", self.output.display(), path.display(), runs.len())
+            }
+        })?;
+        failures.iter().for_each(|failure| remark(format!("failed: {failure}")));
+        Ok(Status::of(failures.is_empty()))
     }
+}
+
+/// Replaces no file until all are complete, so that a module and its bench stay a pair.
+pub(super) fn write_together(files: &[(&PathBuf, String)], inputs: &[PathBuf]) -> Result<()> {
+    let (mut drafts, mut places) = (Vec::new(), Vec::new());
+    for (path, text) in files {
+        let draft = Output::create(path, inputs)?;
+        let folder = std::path::absolute(path).ok().and_then(|path| path.parent()?.canonicalize().ok());
+        let place = path.canonicalize().ok().or_else(|| Some(folder?.join(path.file_name()?)));
+        if place.is_some() && places.contains(&place) {
+            return Err(Error::writing(path, "it is named for two outputs of this command"));
+        }
+        draft.file().write_all(text.as_bytes()).map_err(|cause| Error::writing(path, cause))?;
+        places.push(place);
+        drafts.push(draft);
+    }
+    drafts.into_iter().try_for_each(Output::commit)
+}
+
+fn comments(circuit: &Circuit, Elaborated { design, params, .. }: &Elaborated) -> Comments {
+    let netlist = &design.netlist;
+    let settings: Vec<String> = params.iter().map(|param| format!("{} = {}", param.name, param.value)).collect();
+    let settings = if settings.is_empty() { String::new() } else { format!(", with {}", settings.join(", ")) };
+    let mut comments = Comments::default();
+    comments.heading = vec![circuit.description(), format!("Written by vsim from {}.ron{settings}.", circuit.name())];
+    comments.heading.extend(design.handshake.map(|handshake| {
+        let (start, done) = (&netlist.inputs()[handshake.start].name, &netlist.outputs()[handshake.done].name);
+        format!("Apply the inputs and hold them, raise `{start}` for one rising edge, and read the outputs when `{done}` is high.")
+    }));
+    let ports = netlist.inputs().iter().chain(netlist.outputs());
+    comments.ports = ports.map(|port| (port.name.clone(), circuit.documentation(&port.name))).collect();
+    comments
+}
+
+/// The circuit's cases and tables that are for these parameters.
+fn cases(circuit: &Circuit, params: &[Param]) -> Result<Vec<(String, Case)>> {
+    let is_same = |suite: &Elaborated| suite.params.iter().map(|it| &it.value).eq(params.iter().map(|it| &it.value));
+    let tests = circuit.suites()?.into_iter().filter(is_same).flat_map(|suite| suite.tests);
+    let cases: Vec<(String, Case)> = tests
+        .filter_map(|test| if let TestKind::Case(case) = test.kind { Some((test.name, case)) } else { None })
+        .collect();
+    if cases.is_empty() {
+        let error = Error::new(format!(
+            "`{}` has no case for these parameters, so a bench would check nothing",
+            circuit.name()
+        ));
+        return Err(error.help("add a `Case` or a `Table` to its `tests`, with `params` if they are not the defaults"));
+    }
+    Ok(cases)
+}
+
+fn run(design: &Design, cases: &[(String, Case)]) -> Result<Vec<Outcome>> {
+    if cases.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut engine = EngineChoice::Auto.single(&design.netlist, design.watch())?;
+    cases.iter().map(|(_, case)| Ok(design.run(&mut *engine, &case.stimulus, None)?)).collect()
 }

@@ -1,0 +1,62 @@
+//! The names that others connect to.
+
+use sim_core::{Encoding, Net};
+
+use super::expr::vector;
+use super::keywords::is_keyword;
+use crate::names::{Names, identifier};
+
+pub(super) struct Port<'a> {
+    pub name: String,
+    pub net: &'a Net,
+}
+
+/// The ports of a module, apart from `clk` and `rst`.
+pub(super) struct Interface<'a> {
+    pub inputs: Vec<Port<'a>>,
+    pub outputs: Vec<Port<'a>>,
+}
+
+impl<'a> Interface<'a> {
+    /// With the names that it takes.
+    pub fn new(inputs: &[&'a Net], outputs: &[&'a Net]) -> (Self, Names) {
+        let mut names = Names::new(is_keyword);
+        names.reserve("clk");
+        names.reserve("rst");
+        // The ports that can keep their names go first, so that a renamed one displaces none of them.
+        let nets = || inputs.iter().chain(outputs);
+        let kept: Vec<bool> = nets().map(|net| identifier(&net.name) == net.name && names.reserve(&net.name)).collect();
+        let port = |(&net, is_kept): (&&'a Net, bool)| Port {
+            name: if is_kept { escaped(&net.name) } else { names.claim(&net.name) },
+            net,
+        };
+        let mut ports: Vec<Port<'a>> = nets().zip(kept).map(port).collect();
+        let outputs = ports.split_off(inputs.len());
+        (Self { inputs: ports, outputs }, names)
+    }
+}
+
+impl Port<'_> {
+    pub fn width(&self) -> u32 {
+        self.net.bus.encoding.width()
+    }
+
+    pub fn is_signed(&self) -> bool {
+        matches!(self.net.bus.encoding, Encoding::Signed(_))
+    }
+
+    pub fn vector(&self) -> String {
+        vector(self.width(), self.is_signed())
+    }
+}
+
+/// Takes a name that the outside knows, and so must stay as it is even if it is a keyword.
+pub(super) fn public_name(names: &mut Names, wish: &str) -> String {
+    let name = identifier(wish);
+    names.reserve(&name);
+    escaped(&name)
+}
+
+fn escaped(name: &str) -> String {
+    if is_keyword(name) { format!("\\{name} ") } else { name.into() }
+}
