@@ -1,0 +1,211 @@
+//! Waveforms for a terminal.
+
+use std::io;
+use std::ops::Range;
+
+use sim_core::{Bits, Design, Encoding, Net, Netlist, Reading, Recorder, Role, Watch};
+
+use crate::changes::leading;
+use crate::selection::{NoMatch, Selection, is_register, is_top_port, levels};
+use crate::stream::Field;
+use crate::trace::fields;
+
+/// Registers that nobody asked for are shown a level of the hierarchy at a time, while there are at most this many.
+const UNASKED_ROWS: usize = 24;
+
+/// No page is narrower.
+const NARROWEST: usize = 24;
+
+/// The width of the terminal: `COLUMNS` if that is set, and 100 where standard output is no terminal.
+pub fn terminal_width() -> usize {
+    let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| usize::from(width.0));
+    stated.or_else(measured).unwrap_or(100)
+}
+
+/// Records a run, and draws it with a row for each signal and a column for each cycle:
+///
+/// ```text
+/// cycle      0    1        2     3
+/// start      ‾‾‾‾‾\___________________
+/// control    │idle│measure │reduce
+/// remainder  │0   │1212          │156
+/// ```
+///
+/// It keeps every cycle that it is given, so put it behind a [`Window`](crate::Window) for a long run.
+pub struct TextWave {
+    rows: Vec<Row>,
+    words: usize,
+    cycles: Range<u64>,
+}
+
+struct Row {
+    name: String,
+    encoding: Encoding,
+    fields: Vec<Field>,
+    latest: Vec<Bits>,
+    /// Each value, with the cycle in which it came.
+    changes: Vec<(u64, String)>,
+}
+
+impl TextWave {
+    /// Shows the ports, and what the patterns of `selection` choose. With no pattern, it adds the registers, from the
+    /// top level down, as far as they fit on a screen.
+    ///
+    /// It adds what it needs to `watch`, which the engine must then have.
+    pub fn new(design: &Design, selection: &Selection, watch: &mut Watch) -> Result<Self, NoMatch> {
+        let netlist = &design.netlist;
+        let nets: Vec<&Net> =
+            netlist.inputs().iter().chain(inner(netlist, selection)?).chain(netlist.outputs()).collect();
+        *watch = std::mem::take(watch).with(netlist, nets.iter().flat_map(|net| net.bus.signals.clone())).traced();
+        let row = |net: &Net| Row {
+            name: printable(&netlist.path(net.scope, &net.name)),
+            encoding: net.bus.encoding.clone(),
+            fields: fields(watch, &net.bus.signals),
+            latest: Vec::new(),
+            changes: Vec::new(),
+        };
+        Ok(Self { rows: nets.into_iter().map(row).collect(), words: watch.frame_words(), cycles: 0..0 })
+    }
+
+    /// The drawing, in lines of at most `width` characters, with no newline after the last.
+    ///
+    /// A cycle is as wide as its values need, and the cycles that do not fit go on in another block below. Only a
+    /// value that is wider than a whole line loses digits, in the middle.
+    pub fn render(&self, width: usize) -> String {
+        let width = width.max(NARROWEST);
+        let names = self.rows.iter().map(|row| length(&row.name)).fold("cycle".len(), usize::max).min(width * 2 / 5);
+        let room = width - names - 2;
+        let (mut pages, mut first) = (Vec::new(), self.cycles.start);
+        while first < self.cycles.end {
+            let columns = self.columns(first, room);
+            let ruler: String =
+                (first..).zip(&columns).map(|(cycle, &width)| format!(" {cycle:<0$}", width - 1)).collect();
+            let rows = self.rows.iter().map(|row| (shorten(&row.name, names), row.draw(first, &columns)));
+            let line = |(name, wave): (String, String)| format!("{name:names$}  {wave}").trim_end().to_owned();
+            pages.push([("cycle".into(), ruler)].into_iter().chain(rows).map(line).collect::<Vec<_>>().join("\n"));
+            first += columns.len() as u64;
+        }
+        pages.join("\n\n")
+    }
+
+    /// The widths of as many cycles from `first` on as fit in `room`, and of one at least.
+    fn columns(&self, first: u64, room: usize) -> Vec<usize> {
+        let mut fitting = vec![room];
+        for end in first + 1..=self.cycles.end {
+            let mut columns = vec![end.ilog10() as usize + 3; (end - first) as usize];
+            let mut needs: Vec<(Range<usize>, usize)> = self
+                .rows
+                .iter()
+                .flat_map(|row| row.spans(first..end))
+                .map(|(span, text)| (span, length(text) + 2))
+                .collect();
+            // What the brief values take may be room enough for the lasting ones.
+            needs.sort_by_key(|(span, _)| span.len());
+            for (span, need) in needs {
+                let (count, columns) = (span.len(), &mut columns[span]);
+                let lack = need.saturating_sub(columns.iter().sum());
+                columns.iter_mut().enumerate().for_each(|(index, width)| *width += (lack + index) / count);
+            }
+            if columns.iter().sum::<usize>() > room {
+                break;
+            }
+            fitting = columns;
+        }
+        fitting
+    }
+}
+
+impl Recorder for TextWave {
+    fn record(&mut self, cycle: u64, frame: &[u64]) -> io::Result<()> {
+        let frame = leading(frame, self.words)?;
+        self.cycles = if self.cycles.is_empty() { cycle } else { self.cycles.start }..cycle + 1;
+        for row in &mut self.rows {
+            let elements: Vec<Bits> = row.fields.iter().map(|field| field.read(frame)).collect();
+            if row.changes.is_empty() || elements != row.latest {
+                row.changes.push((cycle, printable(&value(&row.encoding, &elements))));
+                row.latest = elements;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Row {
+    /// Each value during `cycles`, with the columns in which it holds.
+    fn spans(&self, cycles: Range<u64>) -> impl Iterator<Item = (Range<usize>, &str)> {
+        let column = move |cycle: u64| (cycle.clamp(cycles.start, cycles.end) - cycles.start) as usize;
+        let changes = &self.changes[self.changes.partition_point(|&(cycle, _)| column(cycle) == 0).saturating_sub(1)..];
+        let ends = changes.iter().skip(1).map(|&(cycle, _)| cycle).chain([u64::MAX]);
+        let spans = changes.iter().zip(ends).map(move |((start, text), end)| (column(*start)..column(end), &**text));
+        spans.take_while(|(span, _)| !span.is_empty())
+    }
+
+    fn draw(&self, first: u64, columns: &[usize]) -> String {
+        let changes_at_first = self.changes.binary_search_by_key(&first, |&(cycle, _)| cycle);
+        let draw = |(span, text): (Range<usize>, &str)| {
+            let (is_new, is_edge) = match changes_at_first {
+                _ if span.start > 0 => (true, true),
+                Ok(index) => (true, index > 0),
+                Err(_) => (false, false),
+            };
+            let rest = columns[span].iter().sum::<usize>() - 1;
+            match (&self.encoding, text) {
+                (Encoding::Unsigned(1), "1") => format!("{}{:‾<rest$}", if is_edge { '/' } else { '‾' }, ""),
+                (Encoding::Unsigned(1), _) => format!("{}{:_<rest$}", if is_edge { '\\' } else { '_' }, ""),
+                _ => format!("{}{:rest$}", if is_new { '│' } else { ' ' }, shorten(text, rest)),
+            }
+        };
+        self.spans(first..first + columns.len() as u64).map(draw).collect()
+    }
+}
+
+/// The rows between the inputs and the outputs.
+fn inner<'a>(netlist: &'a Netlist, selection: &Selection) -> Result<Vec<&'a Net>, NoMatch> {
+    let mut nets = selection.nets(netlist)?;
+    nets.retain(|(net, _)| !is_top_port(net));
+    if !selection.has_patterns() {
+        let levels = levels(netlist);
+        nets.retain(|(net, _)| net.role != Role::Input && is_register(netlist, net));
+        nets.iter_mut().for_each(|(net, rank)| *rank = levels[net.scope.index()]);
+    }
+    nets.sort_by_key(|&(_, rank)| rank);
+    if let Some(&(_, crowded)) = nets.get(UNASKED_ROWS).filter(|_| !selection.has_patterns()) {
+        nets.retain(|(net, level)| *level < crowded || matches!(net.bus.encoding, Encoding::States(_)));
+        nets.truncate(UNASKED_ROWS);
+    }
+    Ok(nets.into_iter().map(|(net, _)| net).collect())
+}
+
+/// The plain number, the name of the state, or the items of an array.
+fn value(encoding: &Encoding, elements: &[Bits]) -> String {
+    if let Encoding::Array(length, item) = encoding {
+        let items = elements.chunks((elements.len() / (*length).max(1) as usize).max(1));
+        return format!("[{}]", items.map(|elements| value(item, elements)).collect::<Vec<String>>().join(" "));
+    }
+    let reading = Reading::new(encoding, elements.to_vec());
+    match (&reading.value, encoding) {
+        (Some(number), Encoding::Residues(_)) => number.to_string(),
+        // A digit above 9 then shows as a letter, in its place.
+        (None, Encoding::Bcd(_)) => format!("0x{:x}", Bits::concat(elements).to_unsigned()),
+        _ => reading.to_string(),
+    }
+}
+
+/// A name must not move the cursor or change the colours.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, "?")
+}
+
+fn length(text: &str) -> usize {
+    text.chars().count()
+}
+
+/// `text`, less its middle if it has more than `most` characters.
+fn shorten(text: &str, most: usize) -> String {
+    if length(text) <= most {
+        return text.into();
+    }
+    let (head, tail) = ((most - 1) / 2, most / 2);
+    text.chars().take(head).chain(['…']).chain(text.chars().skip(length(text) - tail)).collect()
+}

@@ -1,0 +1,98 @@
+//! What a run applies to its inputs, and when it ends.
+
+use std::path::PathBuf;
+
+use sim_core::limits::DEFAULT_MAX_CYCLES;
+use sim_core::{Design, End, Failure, Outcome, Stimulus};
+use sim_lang::Options;
+
+use crate::error::{Error, Result};
+use crate::ports::PortArgs;
+
+#[derive(Debug, clap::Args)]
+pub struct DriveArgs {
+    #[command(flatten)]
+    ports: PortArgs,
+
+    /// For a run with no handshake: how many rising edges to clock
+    #[arg(long, value_name = "N", value_parser = count)]
+    cycles: Option<u64>,
+
+    /// Stop in the first cycle where this holds, as in `count == 100 || full`
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    until: Option<String>,
+
+    /// Fail a run that has not finished after this many cycles [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = count, conflicts_with = "cycles")]
+    max_cycles: Option<u64>,
+
+    /// Run inputs that are outside the spec's precondition
+    #[arg(long)]
+    force: bool,
+}
+
+/// Reads a number of cycles, in any form that a port takes.
+pub fn count(text: &str) -> std::result::Result<u64, &'static str> {
+    let number = sim_lang::parse_number(text.trim()).ok_or("expected a whole number, such as 1_000_000")?;
+    number.try_into().map_err(|_| "expected a number from 0 to 2^64 - 1")
+}
+
+impl DriveArgs {
+    pub fn options(&self, options: Options) -> Options {
+        self.until.iter().fold(options, |options, formula| options.with_until(formula))
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    pub fn is_traced_by_default(&self, design: &Design) -> bool {
+        design.handshake.is_some() && self.cycles.is_none()
+    }
+
+    pub fn stimulus(&self, design: &Design, command: &clap::Command) -> Result<Stimulus> {
+        let operands = self.ports.values(design, command)?;
+        if design.handshake.is_some() && self.cycles.is_some() {
+            let error = Error::new("this circuit has a handshake, so it decides how many cycles it takes");
+            return Err(error.help("to set a limit, use `--max-cycles`"));
+        }
+        let mut stimulus = design.stimulus(&operands, self.limit());
+        if design.handshake.is_none() || self.until.is_some() {
+            stimulus.end = self.end(design.netlist.is_combinational().then_some(0))?;
+        }
+        match (design.expected(&operands)?, design.spec.as_ref().and_then(|spec| spec.precondition.as_ref())) {
+            // A run that is stopped on its way has no results yet.
+            (Some(_), _) if self.until.is_some() => {}
+            (Some(expected), _) => stimulus.outputs = expected,
+            (None, Some((_, formula))) if !self.force => {
+                let error = Error::new(format!("these inputs are outside the circuit's precondition, `{formula}`"));
+                return Err(error.help("`--force` runs them all the same, without checking the outputs"));
+            }
+            (None, _) => {}
+        }
+        Ok(stimulus)
+    }
+
+    fn limit(&self) -> u64 {
+        self.cycles.or(self.max_cycles).unwrap_or(DEFAULT_MAX_CYCLES)
+    }
+
+    /// The end of a run that does not wait for `done`. Left alone, it would take `natural` edges.
+    fn end(&self, natural: Option<u64>) -> Result<End> {
+        match (&self.until, self.cycles.or(natural)) {
+            (Some(_), _) => Ok(End::AtGoal { earliest: 0, limit: self.limit() }),
+            (None, Some(_)) if self.max_cycles.is_some() => Err(Error::new(
+                "`--max-cycles` limits the wait for `done` or `--until`, and this run waits for neither",
+            )),
+            (None, Some(edges)) => Ok(End::After(edges)),
+            (None, None) => Err(Error::new("this circuit has no handshake")
+                .help("say how long to run: `--cycles N`, `--until EXPR` or `--stimulus FILE`")),
+        }
+    }
+
+    /// With both `--until` and `--cycles`, either may end the run.
+    pub fn excuse(&self, outcome: &mut Outcome) {
+        outcome.failures.retain(|failure| self.cycles.is_none() || !matches!(failure, Failure::Timeout { .. }));
+    }
+}

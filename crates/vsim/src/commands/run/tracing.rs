@@ -1,0 +1,241 @@
+//! What a run records.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sim_core::{Design, End, Engine, Outcome, Recorder, RunError, Stimulus, Watch};
+use sim_lang::nearest;
+use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window, terminal_width};
+
+use super::driving::count;
+use super::file::{Destination, Format, Written};
+use crate::error::{Error, Result};
+use crate::output::remark;
+
+/// How many cycles `--wave` draws of a longer run, unless it is told which, and the most that it can be told to.
+const WAVE_CYCLES: u64 = 100;
+const MOST_WAVE_CYCLES: u64 = 10_000;
+
+/// The memory that `--last` may take.
+const LAST_BYTES: u64 = 1 << 30;
+
+/// As a shell reports a command that Ctrl-C ended.
+const INTERRUPTED_STATUS: i32 = 130;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Tracing")]
+pub struct TraceArgs {
+    /// Write a VCD trace here, or to standard output for `-` [default with a handshake: waveforms/NAME.vcd]
+    #[arg(long, value_name = "FILE", group = "file")]
+    vcd: Option<PathBuf>,
+
+    /// Write a compressed FST trace here
+    #[arg(long, value_name = "FILE", group = "file")]
+    fst: Option<PathBuf>,
+
+    /// Write no trace
+    #[arg(long, group = "file", conflicts_with = "open")]
+    no_trace: bool,
+
+    /// Draw the run in the terminal
+    #[arg(long)]
+    wave: bool,
+
+    /// Only these signals, instances or groups; `*` is any text and `?` any character
+    #[arg(long, value_name = "PATTERN,...", value_delimiter = ',')]
+    signals: Vec<String>,
+
+    /// Only this many levels of the hierarchy; 1 is the top alone
+    #[arg(long, value_name = "N", value_parser = positive)]
+    depth: Option<u64>,
+
+    /// Only these cycles, as in `100..=200`, `100..` or `..200`
+    #[arg(long, value_name = "A..=B", value_parser = cycles)]
+    window: Option<RangeInclusive<u64>>,
+
+    /// Only the last N cycles, up to the end or the failure
+    #[arg(long, value_name = "N", value_parser = positive)]
+    last: Option<u64>,
+
+    /// Then show the trace in GTKWave, or in the program that VSIM_VIEWER names
+    #[arg(long)]
+    pub open: bool,
+}
+
+fn positive(text: &str) -> std::result::Result<u64, &'static str> {
+    Some(count(text)?).filter(|&number| number > 0).ok_or("expected at least 1")
+}
+
+fn cycles(text: &str) -> std::result::Result<RangeInclusive<u64>, &'static str> {
+    let (first, rest) = text.split_once("..").ok_or("expected a range of cycles, such as 100..=200")?;
+    let first = if first.is_empty() { 0 } else { count(first)? };
+    let last = match rest.strip_prefix('=') {
+        Some(last) => Some(count(last)?),
+        None if rest.is_empty() => Some(u64::MAX),
+        None => count(rest)?.checked_sub(1),
+    };
+    last.map(|last| first..=last).filter(|range| !range.is_empty()).ok_or("this range has no cycle in it")
+}
+
+/// The recorders of a run, before it starts.
+pub struct Plan<'a> {
+    args: &'a TraceArgs,
+    file: Option<(Destination, Trace)>,
+    wave: Option<TextWave>,
+}
+
+/// What was recorded.
+pub struct Traced {
+    pub file: Option<Written>,
+    pub drawing: Option<String>,
+}
+
+impl TraceArgs {
+    pub fn takes_stdout(&self) -> bool {
+        self.vcd.as_deref().is_some_and(Destination::is_stdout)
+    }
+
+    /// Checks the flags against the run, and adds to `watch` what they need.
+    pub fn plan(&self, design: &Design, stimulus: &Stimulus, by_default: bool, watch: &mut Watch) -> Result<Plan<'_>> {
+        let selection = self.signals.iter().fold(Selection::default(), |it, pattern| it.with_pattern(pattern.trim()));
+        let selection = selection.with_depth(self.depth.and_then(|it| it.try_into().ok()).unwrap_or(usize::MAX));
+        let refuse = |error| unmatched(&error, design);
+        let file = match self.destination(design, by_default)? {
+            Some(destination) => Some((destination, Trace::new(design, &selection, watch).map_err(refuse)?)),
+            None => None,
+        };
+        let wave = self.wave.then(|| TextWave::new(design, &selection, watch)).transpose().map_err(refuse)?;
+
+        let (End::After(limit) | End::AtGoal { limit, .. }) = stimulus.end;
+        let (first, last) = self.window.clone().map_or((0, limit), RangeInclusive::into_inner);
+        if first > limit {
+            return Err(Error::new(format!("the window opens in cycle {first}, and this run ends by cycle {limit}")));
+        }
+        let held = self.last.unwrap_or(0).min((last.min(limit) - first).saturating_add(1));
+        let most = LAST_BYTES / (8 * watch.frame_words().max(1) as u64);
+        if file.is_some() && held > most {
+            let error = Error::new(format!("`--last` can hold {most} cycles of these signals in memory"));
+            return Err(error.help("choose fewer with `--signals`, or use `--window`, which holds none"));
+        }
+        Ok(Plan { args: self, file, wave })
+    }
+
+    fn destination(&self, design: &Design, by_default: bool) -> Result<Option<Destination>> {
+        let narrowing = [
+            ("--signals", !self.signals.is_empty()),
+            ("--depth", self.depth.is_some()),
+            ("--window", self.window.is_some()),
+            ("--last", self.last.is_some()),
+        ];
+        // With no drawing to narrow down, such a flag asks for a file.
+        let asking = narrowing.iter().find(|(_, is_given)| *is_given && !self.wave);
+        let destination = match (&self.vcd, &self.fst, asking) {
+            (Some(path), ..) => Destination::new(path, Format::Vcd)?,
+            (_, Some(path), _) => Destination::new(path, Format::Fst)?,
+            (.., Some((flag, _))) if self.no_trace => {
+                return Err(Error::new(format!("`{flag}` says what to trace, and `--no-trace` says not to")));
+            }
+            _ if !self.no_trace && (by_default || self.open || asking.is_some()) => {
+                Destination::new(&Path::new("waveforms").join(format!("{}.vcd", design.netlist.name())), Format::Vcd)?
+            }
+            _ => return Ok(None),
+        };
+        if self.open && destination.is_stream() {
+            return Err(Error::new("`--open` needs the trace in a file, not in a pipe or a device"));
+        }
+        Ok(Some(destination))
+    }
+
+    fn window<R: Recorder>(&self, recorder: R, last: Option<u64>) -> Window<R> {
+        last.into_iter().fold(self.window.clone().into_iter().fold(Window::new(recorder), Window::within), Window::last)
+    }
+
+    fn wave_cycles(&self) -> u64 {
+        let is_bounded = self.window.as_ref().is_some_and(|window| *window.end() < u64::MAX);
+        self.last.unwrap_or(if is_bounded { u64::MAX } else { WAVE_CYCLES }).min(MOST_WAVE_CYCLES)
+    }
+}
+
+fn unmatched(error: &NoMatch, design: &Design) -> Error {
+    let netlist = &design.netlist;
+    let paths: Vec<String> = netlist.nets().iter().map(|net| netlist.path(net.scope, &net.name)).collect();
+    let inner = paths.iter().find(|path| path.ends_with(&format!(".{}", error.pattern))).map(String::as_str);
+    match inner.or_else(|| nearest(&error.pattern, paths.iter().map(String::as_str))) {
+        _ if error.is_too_deep => Error::new(error).help("raise `--depth`, or leave it out"),
+        Some(near) => Error::new(error).help(format!("did you mean `{near}`?")),
+        None => Error::new(error).help("`--wave --signals '*' --last 1` shows every name"),
+    }
+}
+
+impl Plan<'_> {
+    /// Makes the run. There is no outcome if the trace goes to standard output and its reader leaves early.
+    pub fn run(
+        self,
+        design: &Design,
+        engine: &mut dyn Engine,
+        stimulus: &Stimulus,
+        inputs: &[PathBuf],
+    ) -> Result<Option<(Outcome, Traced)>> {
+        if self.file.as_ref().is_some_and(|(destination, _)| !destination.is_stream()) {
+            // If this fails, Ctrl-C leaves a draft behind, which is no reason not to run.
+            let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+        }
+        let path = self.file.as_ref().map(|(destination, _)| destination.path.clone()).unwrap_or_default();
+        let takes_stdout = self.args.takes_stdout();
+        match self.record(design, engine, stimulus, inputs)? {
+            Ok(result) => Ok(Some(result)),
+            Err(RunError::Trace(cause)) if takes_stdout && cause.kind() == std::io::ErrorKind::BrokenPipe => Ok(None),
+            Err(RunError::Trace(cause)) => Err(Error::writing(&path, cause)),
+            Err(RunError::Stopped(_)) => {
+                remark(format!("interrupted; {} was not written", path.display()));
+                std::process::exit(INTERRUPTED_STATUS)
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// When this returns, every file is either complete or gone.
+    fn record(
+        self,
+        design: &Design,
+        engine: &mut dyn Engine,
+        stimulus: &Stimulus,
+        inputs: &[PathBuf],
+    ) -> Result<std::result::Result<(Outcome, Traced), RunError>> {
+        let args = self.args;
+        let draft = self.file.as_ref().map(|(destination, trace)| destination.start(trace, inputs)).transpose()?;
+        let simulate = || -> std::result::Result<_, RunError> {
+            let mut file = draft.as_ref().map(|it| it.writer().map(|it| args.window(it, args.last))).transpose()?;
+            let mut wave = self.wave.map(|wave| args.window(wave, Some(args.wave_cycles())));
+            let files = file.iter_mut().map(|it| it as &mut dyn Recorder);
+            let mut all = Tee(files.chain(wave.iter_mut().map(|it| it as &mut dyn Recorder)).collect());
+            let recorder = (!all.0.is_empty()).then_some(&mut all as &mut dyn Recorder);
+            let outcome = design.run_until(engine, stimulus, recorder, &INTERRUPTED)?;
+
+            let cycles = file.as_ref().and_then(Window::cycles);
+            file.map(|file| file.finish()?.finish()).transpose()?;
+            Ok((outcome, cycles, wave.map(|wave| draw(args, wave)).transpose()?.flatten()))
+        };
+        let (outcome, cycles, drawing) = match simulate() {
+            Ok(results) => results,
+            Err(error) => return Ok(Err(error)),
+        };
+        if args.window.as_ref().is_some_and(|window| *window.start() > outcome.cycles) {
+            remark(format!("note: the run ended in cycle {}, before the window, so nothing is traced", outcome.cycles));
+        }
+        let file = draft.zip(cycles).map(|(draft, cycles)| draft.commit(cycles)).transpose()?;
+        Ok(Ok((outcome, Traced { file, drawing })))
+    }
+}
+
+fn draw(args: &TraceArgs, wave: Window<TextWave>) -> std::io::Result<Option<String>> {
+    let Some(cycles) = wave.cycles() else { return Ok(None) };
+    let (drawn, wanted) = (cycles.end() - cycles.start() + 1, args.window.as_ref().map_or(0, |it| *it.start()));
+    if *cycles.start() > wanted && args.last != Some(drawn) {
+        remark(format!("note: drawing the last {drawn} cycles; `--window` or `--last` chooses others"));
+    }
+    Ok(Some(wave.finish()?.render(terminal_width())))
+}
