@@ -68,6 +68,11 @@ pub enum Verdict {
     Skipped = 2,
 }
 
+impl Verdict {
+    /// Each verdict, at the position of its number.
+    pub const ALL: [Self; 3] = [Self::Passed, Self::Failed, Self::Skipped];
+}
+
 /// What came of each run of a batch, in the batch's order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -31,6 +31,11 @@ impl<'a> Reference<'a> {
         engine
     }
 
+    /// The words of RAM that have been written since reset, as (index of the memory, address, value), in any order.
+    pub fn written(&self) -> impl Iterator<Item = (usize, u32, &Bits)> {
+        self.written.iter().map(|(&(memory, address), value)| (memory, address, value))
+    }
+
     fn value(&self, signal: Signal) -> &Bits {
         &self.values[signal.index()]
     }

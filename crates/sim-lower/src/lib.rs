@@ -1,1 +1,28 @@
-//! Netlists to optimised programs of 64-bit word operations, for vsim's fast engines
+//! Netlists as programs of 64-bit word operations. Both fast engines start from here.
+//!
+//! A [`Graph`] holds operations on words. It folds constants and shares equal operations as they are made, and what
+//! no [`Routine`] needs is never looked at again. A [`Machine`] is a netlist in those terms, and a [`Job`] is one
+//! whole run of a sweep, from plain operands to a verdict.
+//!
+//! This crate is a part of the engines, and no interface of vsim: it changes with them.
+
+mod bounds;
+mod encode;
+mod graph;
+mod inst;
+mod job;
+mod machine;
+mod narrow;
+mod nodes;
+mod reciprocal;
+mod routine;
+mod simplify;
+mod value;
+mod wide;
+
+pub use graph::{Facts, Graph, Ram};
+pub use inst::{Inst, Op, RamId, Slot, TableId, Word, bit_length, mask};
+pub use job::Job;
+pub use machine::Machine;
+pub use reciprocal::Reciprocal;
+pub use routine::{Routine, Write};

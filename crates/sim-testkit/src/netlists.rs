@@ -5,6 +5,7 @@ use sim_core::{
     Bits, Builder, Bus, Design, Encoding, Handshake, MemoryId, Netlist, Op, Role, ScopeId, Signal, WritePort,
 };
 
+use crate::echo::Echo;
 use crate::{random_bits, random_width};
 
 /// How large a random netlist is.
@@ -23,12 +24,14 @@ pub fn random_netlist(rng: &mut Rng, shape: Shape) -> Netlist {
     maker.builder.finish().expect("every node follows the width rules")
 }
 
-/// A [`random_netlist`], mostly with a handshake whose `done` comes after a time that depends on the data.
+/// A [`random_netlist`], mostly with a handshake whose `done` comes after a time that depends on the data, and with
+/// a spec that it often meets.
 pub fn random_design(rng: &mut Rng, shape: Shape) -> Design {
     let mut maker = Maker::new(rng, shape);
     let start = maker.builder.input("start", 1);
     maker.pool.extend([start; 3]);
     maker.fill();
+    let echo = Echo::build(maker.rng, &mut maker.builder, shape.width);
 
     let (timer, step) = (maker.builder.register(Bits::zero(4)), maker.operand(2));
     let (step, one) = (maker.fit(step, 4), maker.builder.constant(Bits::from_u64(1, 4)));
@@ -40,6 +43,7 @@ pub fn random_design(rng: &mut Rng, shape: Shape) -> Design {
     let mut design = Design::new(maker.builder.finish().expect("every node follows the width rules"));
     let handshake = Handshake { start: 0, done: design.netlist.outputs().len() - 1 };
     design.handshake = (rng.u8(..5) > 0).then_some(handshake);
+    design.spec = Some(echo.spec(rng, &design));
     design
 }
 

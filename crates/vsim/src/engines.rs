@@ -1,6 +1,7 @@
 //! Choosing an engine.
 
 use sim_core::{BatchEngine, Engine, Netlist, Plan, Reference, ReferenceBatches, Watch};
+use sim_jit::{Auto, Compiled, CompiledBatches};
 
 use crate::error::{Error, Result};
 
@@ -21,17 +22,27 @@ pub enum EngineChoice {
 impl EngineChoice {
     /// An engine for one run.
     pub fn single(self, netlist: &Netlist, watch: Watch) -> Result<Box<dyn Engine + '_>> {
-        match self {
-            Self::Auto | Self::Reference => Ok(Box::new(Reference::new(netlist, watch))),
-            _ => Err(Error::new("this engine is not in this build")),
-        }
+        self.single_for(netlist, watch, None)
+    }
+
+    /// An engine for one run, of `edges` edges if that is known.
+    pub fn single_for(self, netlist: &Netlist, watch: Watch, edges: Option<u64>) -> Result<Box<dyn Engine + '_>> {
+        Ok(match self {
+            Self::Auto => Box::new(Auto::new(netlist, watch, edges)),
+            Self::Reference => Box::new(Reference::new(netlist, watch)),
+            Self::Compiled => Box::new(Compiled::new(netlist, watch).map_err(Error::new)?),
+            Self::Vector => {
+                return Err(Error::new("the vector engine is for sweeps").help("for one run, use `--engine compiled`"));
+            }
+        })
     }
 
     /// An engine for a sweep of about `runs` runs.
     pub fn batches(self, plan: Plan<'_>, _runs: u64) -> Result<Box<dyn BatchEngine + '_>> {
-        match self {
-            Self::Auto | Self::Reference => Ok(Box::new(ReferenceBatches(plan))),
-            _ => Err(Error::new("this engine is not in this build")),
-        }
+        Ok(match self {
+            Self::Reference => Box::new(ReferenceBatches(plan)),
+            Self::Auto | Self::Compiled => Box::new(CompiledBatches::new(plan).map_err(Error::new)?),
+            Self::Vector => return Err(Error::new("this engine is not in this build")),
+        })
     }
 }

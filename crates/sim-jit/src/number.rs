@@ -1,0 +1,271 @@
+//! One word operation in Cranelift's instructions.
+//!
+//! Cutting a result to its bits is put off, since most users do not look above them. And a sign extension is left
+//! out where the register holds the extended value anyway, as it does after arithmetic on extended values.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I16, I32, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use sim_lower::{Op, Reciprocal, Word, mask};
+
+use crate::emit::{Emitter, offset};
+
+/// The least and the greatest integer that a register may stand for. It holds that integer modulo 2^64.
+type Span = (i128, i128);
+
+/// Stands for any register at all.
+const UNKNOWN: Span = (i64::MIN as i128, u64::MAX as i128);
+
+/// A word in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Number {
+    /// Its value.
+    pub exact: Value,
+    /// Right in the word's own bits, with anything above.
+    loose: Value,
+    span: Span,
+    /// The comparison that gave it. A branch or a select on that needs no register in between.
+    pub test: Option<Value>,
+}
+
+impl Number {
+    pub fn exact(exact: Value, max: u64) -> Self {
+        Self { exact, loose: exact, span: (0, max.into()), test: None }
+    }
+}
+
+fn signed_span(bits: u32) -> Span {
+    (-1 << (bits - 1), (1 << (bits - 1)) - 1)
+}
+
+fn is_inside((low, high): Span, (least, most): Span) -> bool {
+    least <= low && high <= most
+}
+
+impl Emitter<'_> {
+    pub(crate) fn compute(&mut self, word: Word) -> Number {
+        let (graph, inst) = (self.graph, &self.graph[word]);
+        let (args, bits) = (&inst.args[..], inst.bits);
+        let amount = args.get(1).and_then(|&arg| graph.as_const(arg));
+        let (loose, span) = match inst.op {
+            Op::Equal | Op::Less => {
+                let test = self.compare(inst.op, args[0], args[1]);
+                return Number { test: Some(test), ..Number::exact(self.builder.ins().uextend(I64, test), 1) };
+            }
+            Op::Low => self.loose(args[0], bits),
+            Op::SignExtend(from) => self.sign_extend(args[0], from),
+            Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => {
+                self.wrapping(inst.op, [args[0], args[1]], bits)
+            }
+            Op::Shl if let Some(amount) = amount => {
+                let (value, (low, high)) = self.loose(args[0], bits - amount as u32);
+                let scaled = |end: i128| end.saturating_mul(1 << amount);
+                (self.builder.ins().ishl_imm_u(value, amount as i64), (scaled(low), scaled(high)))
+            }
+            Op::Shr if let Some(amount) = amount => {
+                let (value, (low, high)) = self.loose(args[0], 64.min(bits + amount as u32));
+                let most = if low < 0 { u64::MAX.into() } else { high };
+                (self.builder.ins().ushr_imm_u(value, amount as i64), (0, most >> amount))
+            }
+            Op::Select => {
+                let (condition, [(yes, a), (no, b)]) =
+                    (self.condition(args[0]), [1, 2].map(|side| self.loose(args[side], bits)));
+                (self.builder.ins().select(condition, yes, no), (a.0.min(b.0), a.1.max(b.1)))
+            }
+            op => {
+                let most = match op {
+                    Op::Load(_) => graph.max(word),
+                    Op::Read(ram) => mask(graph.rams()[ram.index()].bits),
+                    _ => graph.bound(op, args),
+                };
+                (self.on_exact(word), (0, most.into()))
+            }
+        };
+        let span = if is_inside(span, UNKNOWN) { span } else { UNKNOWN };
+        if is_inside(span, (0, mask(bits).into())) || bits == 64 {
+            return Number::exact(loose, graph.max(word));
+        }
+        let exact = match [I8, I16, I32].into_iter().find(|narrow| narrow.bits() == bits) {
+            Some(narrow) => {
+                let low = self.builder.ins().ireduce(narrow, loose);
+                self.builder.ins().uextend(I64, low)
+            }
+            None => self.builder.ins().band_imm_u(loose, mask(bits) as i64),
+        };
+        Number { exact, loose, span, test: None }
+    }
+
+    /// A register that is right in the low `bits` of `word`. A constant is taken as the nearest to 0 that is.
+    fn loose(&mut self, word: Word, bits: u32) -> (Value, Span) {
+        if let Some(value) = self.graph.as_const(word) {
+            let nearest = Op::SignExtend(bits).evaluate(value, 0, 0).unwrap_or(value).cast_signed();
+            let value = if bits > 2 && nearest.unsigned_abs() < value / 4 { nearest.into() } else { i128::from(value) };
+            return (self.builder.ins().iconst(I64, value as i64), (value, value));
+        }
+        let number = self.number(word);
+        if self.graph[word].bits >= bits {
+            (number.loose, number.span)
+        } else {
+            (number.exact, (0, self.graph.max(word).into()))
+        }
+    }
+
+    fn sign_extend(&mut self, word: Word, from: u32) -> (Value, Span) {
+        let (value, span) = self.loose(word, from);
+        if is_inside(span, signed_span(from)) {
+            return (value, span);
+        }
+        let extended = match [I8, I16, I32].into_iter().find(|narrow| narrow.bits() == from) {
+            Some(narrow) => {
+                let low = self.builder.ins().ireduce(narrow, value);
+                self.builder.ins().sextend(I64, low)
+            }
+            None if from == 1 && is_inside(span, (0, 1)) => self.builder.ins().ineg(value),
+            None => {
+                let raised = self.builder.ins().ishl_imm_u(value, i64::from(64 - from));
+                self.builder.ins().sshr_imm_u(raised, i64::from(64 - from))
+            }
+        };
+        (extended, signed_span(from))
+    }
+
+    /// An operation whose low bits depend only on the low bits of its operands.
+    fn wrapping(&mut self, op: Op, args: [Word; 2], bits: u32) -> (Value, Span) {
+        let [(a, left), (b, right)] = args.map(|arg| self.loose(arg, bits));
+        let ins = self.builder.ins();
+        let natural = |(low, high): Span| (low >= 0).then_some(high);
+        let covering = natural(left)
+            .zip(natural(right))
+            .map_or(UNKNOWN, |(a, b)| (0, mask(sim_lower::bit_length((a | b) as u64)).into()));
+        match op {
+            Op::Add => (ins.iadd(a, b), (left.0 + right.0, left.1 + right.1)),
+            Op::Sub => (ins.isub(a, b), (left.0 - right.1, left.1 - right.0)),
+            Op::Mul => {
+                let corners =
+                    [left.0, left.1].into_iter().flat_map(|a| [right.0, right.1].map(|b| a.saturating_mul(b)));
+                (ins.imul(a, b), corners.fold((i128::MAX, i128::MIN), |(low, high), it| (low.min(it), high.max(it))))
+            }
+            Op::And => (
+                ins.band(a, b),
+                natural(left).into_iter().chain(natural(right)).min().map_or(UNKNOWN, |most| (0, most)),
+            ),
+            Op::Or => (ins.bor(a, b), covering),
+            _ => (ins.bxor(a, b), covering),
+        }
+    }
+
+    fn compare(&mut self, op: Op, a: Word, b: Word) -> Value {
+        if op == Op::Less
+            && let Some(pair) = self.signed_pair([a, b])
+        {
+            return self.builder.ins().icmp(IntCC::SignedLessThan, pair[0], pair[1]);
+        }
+        let (a, b) = (self.exact(a), self.exact(b));
+        self.builder.ins().icmp(if op == Op::Equal { IntCC::Equal } else { IntCC::UnsignedLessThan }, a, b)
+    }
+
+    /// Finds a signed comparison behind its flipped sign bits, if the registers hold the operands sign-extended.
+    fn signed_pair(&mut self, pair: [Word; 2]) -> Option<[Value; 2]> {
+        let graph = self.graph;
+        let bits = graph[pair[0]].bits.max(graph[pair[1]].bits);
+        let sign = 1 << (bits - 1);
+        let [a, b] = pair.map(|word| match (graph[word].op, &graph[word].args[..]) {
+            (Op::Const(flipped), _) => Some(self.builder.ins().iconst(I64, flipped.wrapping_sub(sign).cast_signed())),
+            (Op::Xor, &[value, flip]) if graph.as_const(flip) == Some(sign) && graph[word].bits == bits => {
+                let number = self.nearby(value).filter(|_| graph[value].bits >= bits)?;
+                is_inside(number.span, signed_span(bits)).then_some(number.loose)
+            }
+            _ => None,
+        });
+        Some([a?, b?])
+    }
+
+    /// An operation on the exact values of its arguments.
+    fn on_exact(&mut self, word: Word) -> Value {
+        let (graph, inst) = (self.graph, &self.graph[word]);
+        let values: Vec<Value> = inst.args.iter().map(|&arg| self.exact(arg)).collect();
+        let (state, flags, ins) = (self.state, MemFlagsData::trusted(), self.builder.ins());
+        match (inst.op, &values[..]) {
+            (Op::Const(value), _) => ins.iconst(I64, value.cast_signed()),
+            (Op::Load(slot), _) => ins.load(I64, flags, state, offset(slot.index())),
+            (Op::Result(index), &[results]) => ins.load(I64, flags, results, offset(index as usize)),
+            (Op::MulHigh, &[a, b]) => ins.umulhi(a, b),
+            (Op::Min, &[a, b]) => ins.umin(a, b),
+            (Op::Parity, &[a]) => {
+                let ones = ins.popcnt(a);
+                self.builder.ins().band_imm_u(ones, 1)
+            }
+            (Op::Length, &[a]) => {
+                let (zeros, all) = (ins.clz(a), self.builder.ins().iconst(I64, 64));
+                self.builder.ins().isub(all, zeros)
+            }
+            (Op::Shl | Op::Shr, &[a, amount]) => {
+                let shifted = if inst.op == Op::Shl { ins.ishl(a, amount) } else { ins.ushr(a, amount) };
+                if graph.max(inst.args[1]) < 64 {
+                    shifted
+                } else {
+                    self.or_zero(shifted, IntCC::UnsignedLessThan, amount, 64)
+                }
+            }
+            // Whichever of the two candidates went below 0 is huge now.
+            (Op::ResidueAdd(modulus), &[a, b]) => {
+                let sum = ins.iadd(a, b);
+                let reduced = self.builder.ins().iadd_imm_s(sum, -modulus.cast_signed());
+                self.builder.ins().umin(sum, reduced)
+            }
+            (Op::ResidueSub(modulus), &[a, b]) => {
+                let difference = ins.isub(a, b);
+                let raised = self.builder.ins().iadd_imm_s(difference, modulus.cast_signed());
+                let is_negative = self.builder.ins().icmp(IntCC::UnsignedLessThan, a, b);
+                self.builder.ins().select(is_negative, raised, difference)
+            }
+            (Op::Div, &[a, b]) => self.quotient([a, b], &inst.args),
+            (Op::Rem, &[a, b]) => {
+                let quotient = self.quotient([a, b], &inst.args);
+                let multiple = self.builder.ins().imul(quotient, b);
+                self.builder.ins().isub(a, multiple)
+            }
+            (Op::Lookup(table), &[index]) => {
+                let (place, size) = self.layout.table(graph, table);
+                self.entry(place, size, index)
+            }
+            (Op::Read(ram), &[address]) => self.entry(self.layout.rams[ram.index()].start, 8, address),
+            (op, _) => self.long(op, &values),
+        }
+    }
+
+    /// `value` if `word` stands in `relation` to `bound`, and otherwise 0.
+    fn or_zero(&mut self, value: Value, relation: IntCC, word: Value, bound: i64) -> Value {
+        let (holds, zero) = (self.builder.ins().icmp_imm_u(relation, word, bound), self.builder.ins().iconst(I64, 0));
+        self.builder.ins().select(holds, value, zero)
+    }
+
+    fn quotient(&mut self, [a, b]: [Value; 2], args: &[Word]) -> Value {
+        let (max, Some(divisor)) = (self.graph.max(args[0]), self.graph.as_const(args[1])) else {
+            let one = self.builder.ins().iconst(I64, 1);
+            let divisor = self.builder.ins().umax(b, one);
+            let quotient = self.builder.ins().udiv(a, divisor);
+            return self.or_zero(quotient, IntCC::NotEqual, b, 0);
+        };
+        let short =
+            Reciprocal::find(divisor, max, 0).filter(|it| it.shift < 64 && it.factor.checked_mul(max).is_some());
+        let Some(Reciprocal { factor, shift }) = short.or_else(|| Reciprocal::find(divisor, max, 64)) else {
+            return self.builder.ins().udiv(a, b);
+        };
+        let factor = self.builder.ins().iconst(I64, factor.cast_signed());
+        let product =
+            if shift < 64 { self.builder.ins().imul(a, factor) } else { self.builder.ins().umulhi(a, factor) };
+        self.builder.ins().ushr_imm_u(product, i64::from(shift % 64))
+    }
+
+    /// Entry `index` of the array at `place`, whose entries have `size` bytes.
+    fn entry(&mut self, place: usize, size: usize, index: Value) -> Value {
+        let (address, flags, place) = (self.address(index, size), MemFlagsData::trusted(), offset(place));
+        match size {
+            1 => self.builder.ins().uload8(I64, flags, address, place),
+            2 => self.builder.ins().uload16(I64, flags, address, place),
+            4 => self.builder.ins().uload32(flags, address, place),
+            _ => self.builder.ins().load(I64, flags, address, place),
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! Ordering operations, with trees of selects turned into branches.
+//!
+//! Selects on one condition form a *group*, which has a *region* for each of its two arms. An operation goes in the
+//! innermost region that holds all of its uses, so it runs only if its value is wanted. A store whose value is a
+//! select moves into the arms, and vanishes from an arm that keeps the old value.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sim_lower::{Graph, Op, Routine, Slot, Word};
+
+use crate::step::{Step, save_overwritten};
+
+/// Deeper selects stay selects. This bounds the recursion here and in everything that walks steps.
+const DEPTH: usize = 64;
+
+/// A group is worth a branch if it has this many operations. Otherwise both arms run.
+const BRANCH_WEIGHT: usize = 12;
+
+/// Steps that compute `word`, given the words that are `ready`.
+pub(crate) fn compute(graph: &Graph, word: Word, ready: &FxHashSet<Word>) -> Vec<Step> {
+    Schedule::new(graph, &[word], ready).steps(ROOT, &[(word, None)])
+}
+
+/// Steps that make the changes of `routine`, whether or not it halts.
+pub(crate) fn commit(graph: &Graph, routine: &Routine, ready: &FxHashSet<Word>) -> Vec<Step> {
+    let roots = &routine.roots()[1..];
+    let slots = routine.stores.iter().map(|&(slot, _)| Some(slot)).chain(std::iter::repeat(None));
+    let mut steps =
+        Schedule::new(graph, roots, ready).steps(ROOT, &roots.iter().copied().zip(slots).collect::<Vec<Goal>>());
+    steps.extend(routine.writes.iter().copied().map(Step::Write));
+    save_overwritten(graph, &mut steps);
+    steps
+}
+
+/// A word to compute, and perhaps to store.
+type Goal = (Word, Option<Slot>);
+
+/// 0 for the routine as a whole, and then two for each group.
+type Region = usize;
+const ROOT: Region = 0;
+
+/// What a region is made of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Item {
+    Operation(Word),
+    Group(usize),
+}
+
+struct Place {
+    region: Region,
+    item: Item,
+    /// The most groups that lie between it and the end of its region. Selects of one height cannot depend on each
+    /// other, so they may share a group.
+    height: usize,
+    uses: usize,
+}
+
+struct Group {
+    condition: Word,
+    region: Region,
+    height: usize,
+    depth: usize,
+    selects: Vec<Word>,
+    /// The words of its own region that are used anywhere inside it, last first.
+    needs: Vec<Word>,
+    weight: usize,
+}
+
+struct Schedule<'a> {
+    graph: &'a Graph,
+    places: FxHashMap<Word, Place>,
+    groups: Vec<Group>,
+    /// The selects that are stored in their arms.
+    sunk: FxHashMap<Word, Slot>,
+    visited: FxHashSet<Item>,
+}
+
+impl<'a> Schedule<'a> {
+    fn new(graph: &'a Graph, roots: &[Word], ready: &FxHashSet<Word>) -> Self {
+        let (places, sunk, visited) = Default::default();
+        let mut schedule = Self { graph, places, groups: Vec::new(), sunk, visited };
+        let mut keys: FxHashMap<(Region, Word, usize), usize> = FxHashMap::default();
+        // Where each word is used: in a region, by an item or by the end of that region.
+        let mut uses: FxHashMap<Word, Vec<(Region, Option<Item>)>> = FxHashMap::default();
+        roots.iter().for_each(|&root| uses.entry(root).or_default().push((ROOT, None)));
+
+        let is_free = |word: Word| graph[word].args.is_empty() || ready.contains(&word);
+        for word in graph.cone(roots.iter().copied(), is_free).into_iter().rev() {
+            let mut place = schedule.place(word, &uses.remove(&word).unwrap_or_default());
+            let (Place { region, height, .. }, args) = (&place, &graph[word].args);
+            let (region, height, depth) = (*region, *height, schedule.depth(*region));
+            let mut used =
+                |arg: Word, region: Region, by: Option<Item>| uses.entry(arg).or_default().push((region, by));
+            if graph[word].op == Op::Select && depth < DEPTH {
+                let group = *keys.entry((region, args[0], height)).or_insert_with(|| {
+                    let (selects, needs) = (Vec::new(), Vec::new());
+                    schedule.groups.push(Group {
+                        condition: args[0],
+                        region,
+                        height,
+                        depth,
+                        selects,
+                        needs,
+                        weight: 0,
+                    });
+                    schedule.groups.len() - 1
+                });
+                schedule.groups[group].selects.push(word);
+                schedule.groups[group].weight += 1;
+                place.item = Item::Group(group);
+                used(args[0], region, Some(place.item));
+                used(args[1], 2 * group + 1, None);
+                used(args[2], 2 * group + 2, None);
+            } else {
+                args.iter().for_each(|&arg| used(arg, region, Some(place.item)));
+                owner(region).into_iter().for_each(|group| schedule.groups[group].weight += weight(graph[word].op));
+            }
+            schedule.places.insert(word, place);
+        }
+        for group in (0..schedule.groups.len()).rev() {
+            let Group { region, weight, .. } = schedule.groups[group];
+            owner(region).into_iter().for_each(|outer| schedule.groups[outer].weight += weight);
+        }
+        schedule
+    }
+
+    fn depth(&self, region: Region) -> usize {
+        owner(region).map_or(0, |group| self.groups[group].depth + 1)
+    }
+
+    /// The region around `region`, and the item that it is there.
+    fn outside(&self, region: Region) -> (Region, Option<Item>) {
+        owner(region).map_or((ROOT, None), |group| (self.groups[group].region, Some(Item::Group(group))))
+    }
+
+    fn place(&mut self, word: Word, uses: &[(Region, Option<Item>)]) -> Place {
+        let around = |mut a: Region, mut b: Region| {
+            while a != b {
+                let deeper = if self.depth(a) > self.depth(b) { &mut a } else { &mut b };
+                *deeper = self.outside(*deeper).0;
+            }
+            a
+        };
+        let region = uses.iter().map(|&(region, _)| region).reduce(around).unwrap_or(ROOT);
+        let mut height = 0;
+        for &(mut inner, mut user) in uses {
+            while inner != region {
+                (inner, user) = self.outside(inner);
+            }
+            height = height.max(match user {
+                None => 0,
+                Some(Item::Operation(user)) => self.places[&user].height,
+                Some(Item::Group(group)) => {
+                    self.groups[group].needs.push(word);
+                    self.groups[group].height + 1
+                }
+            });
+        }
+        Place { region, item: Item::Operation(word), height, uses: uses.len() }
+    }
+
+    fn steps(&mut self, region: Region, goals: &[Goal]) -> Vec<Step> {
+        for &(word, slot) in goals {
+            if let (Some(slot), Some(&Place { item: Item::Group(group), uses: 1, .. })) = (slot, self.places.get(&word))
+                && self.groups[group].weight >= BRANCH_WEIGHT
+            {
+                self.sunk.insert(word, slot);
+            }
+        }
+        let mut steps = Vec::new();
+        for &(word, slot) in goals {
+            self.reach(word, region, &mut steps);
+            let slot = slot.filter(|&slot| !self.sunk.contains_key(&word) && self.graph[word].op != Op::Load(slot));
+            steps.extend(slot.map(|slot| Step::Store(slot, word)));
+        }
+        steps
+    }
+
+    /// Adds the steps of `region` that `goal` needs. Going depth first keeps few values alive at once.
+    fn reach(&mut self, goal: Word, region: Region, steps: &mut Vec<Step>) {
+        let (mut stack, mut next): (Vec<(Item, Vec<Word>)>, _) = (Vec::new(), Some(goal));
+        loop {
+            let item = next.and_then(|word| self.places.get(&word)).filter(|it| it.region == region).map(|it| it.item);
+            stack.extend(item.filter(|&item| self.visited.insert(item)).map(|item| match item {
+                Item::Operation(word) => (item, self.graph[word].args.iter().rev().copied().collect()),
+                Item::Group(group) => (item, std::mem::take(&mut self.groups[group].needs)),
+            }));
+            let Some((_, needs)) = stack.last_mut() else { return };
+            next = needs.pop();
+            match stack.pop_if(|_| next.is_none()) {
+                Some((Item::Operation(word), _)) => steps.push(Step::Compute(word)),
+                Some((Item::Group(group), _)) => self.group(group, steps),
+                None => {}
+            }
+        }
+    }
+
+    fn group(&mut self, group: usize, steps: &mut Vec<Step>) {
+        let mut selects = std::mem::take(&mut self.groups[group].selects);
+        selects.reverse();
+        let arms = [1, 2].map(|side| {
+            let goal = |select: &Word| (self.graph[*select].args[side], self.sunk.get(select).copied());
+            self.steps(2 * group + side, &selects.iter().map(goal).collect::<Vec<Goal>>())
+        });
+        if self.groups[group].weight >= BRANCH_WEIGHT {
+            selects.retain(|select| !self.sunk.contains_key(select));
+            steps.push(Step::Branch { condition: self.groups[group].condition, arms, joins: selects });
+        } else {
+            steps.extend(arms.into_iter().flatten().chain(selects.into_iter().map(Step::Compute)));
+        }
+    }
+}
+
+/// The group that `region` is an arm of.
+fn owner(region: Region) -> Option<usize> {
+    Some(region.checked_sub(1)? / 2)
+}
+
+/// About how many simple instructions `op` is worth.
+pub(crate) fn weight(op: Op) -> usize {
+    match op {
+        Op::Const(_) | Op::Load(_) => 0,
+        Op::Mul | Op::MulHigh | Op::Lookup(_) | Op::Read(_) => 2,
+        Op::ResidueAdd(_) | Op::ResidueSub(_) => 3,
+        Op::Div | Op::Rem => 6,
+        Op::LongMul { .. } | Op::LongDiv { .. } => 60,
+        _ => 1,
+    }
+}

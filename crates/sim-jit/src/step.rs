@@ -1,0 +1,91 @@
+//! A routine as structured code: the form between scheduling and Cranelift.
+
+use rustc_hash::FxHashMap;
+use sim_lower::{Graph, Op, Slot, Word, Write};
+
+/// Constants are made where they are used, and slots are loaded there, unless a `Compute` has done so.
+#[derive(Debug)]
+pub(crate) enum Step {
+    Compute(Word),
+    Store(Slot, Word),
+    Write(Write),
+    /// The first arm if the condition is 1. Each of `joins` is a select on the condition, and has a value afterwards.
+    Branch {
+        condition: Word,
+        arms: [Vec<Step>; 2],
+        joins: Vec<Word>,
+    },
+    Halt,
+}
+
+/// Loads early each slot whose old value is used after a store to it.
+pub(crate) fn save_overwritten(graph: &Graph, steps: &mut Vec<Step>) {
+    Saver { graph, stored: FxHashMap::default(), log: Vec::new(), saves: Vec::new() }.block(steps, &[]);
+}
+
+struct Saver<'a> {
+    graph: &'a Graph,
+    /// The slots that may have been stored, each with the step that first did it: an open block, and a place in it.
+    stored: FxHashMap<Slot, (usize, usize)>,
+    /// The keys of `stored`, oldest first.
+    log: Vec<Slot>,
+    /// For each open block, the loads to put before some of its steps.
+    saves: Vec<Vec<(usize, Word)>>,
+}
+
+impl Saver<'_> {
+    /// `results` are used at the end.
+    fn block(&mut self, steps: &mut Vec<Step>, results: &[Word]) {
+        let (graph, depth) = (self.graph, self.saves.len());
+        self.saves.push(Vec::new());
+        for (place, step) in steps.iter_mut().enumerate() {
+            match step {
+                Step::Compute(word) => self.uses(&graph[*word].args),
+                Step::Write(Write { enable, address, data, mask, .. }) => self.uses(&[*enable, *address, *data, *mask]),
+                Step::Store(slot, word) => {
+                    self.uses(&[*word]);
+                    self.store(*slot, (depth, place));
+                }
+                Step::Branch { condition, arms, joins } => {
+                    self.uses(&[*condition]);
+                    let (before, mut inside) = (self.log.len(), Vec::new());
+                    for (side, arm) in arms.iter_mut().enumerate() {
+                        self.block(arm, &joins.iter().map(|&join| graph[join].args[1 + side]).collect::<Vec<Word>>());
+                        inside.extend(self.log.drain(before..).filter(|slot| self.stored.remove(slot).is_some()));
+                    }
+                    inside.into_iter().for_each(|slot| self.store(slot, (depth, place)));
+                }
+                Step::Halt => {}
+            }
+        }
+        self.uses(results);
+
+        let mut saves = self.saves.pop().unwrap_or_default();
+        saves.sort_unstable();
+        saves.dedup();
+        let mut saves = saves.into_iter().peekable();
+        for (place, step) in std::mem::take(steps).into_iter().enumerate() {
+            while let Some((_, load)) = saves.next_if(|&(before, _)| before == place) {
+                steps.push(Step::Compute(load));
+            }
+            steps.push(step);
+        }
+    }
+
+    fn store(&mut self, slot: Slot, at: (usize, usize)) {
+        self.stored.entry(slot).or_insert_with(|| {
+            self.log.push(slot);
+            at
+        });
+    }
+
+    fn uses(&mut self, words: &[Word]) {
+        for &word in words {
+            if let Op::Load(slot) = self.graph[word].op
+                && let Some(&(depth, place)) = self.stored.get(&slot)
+            {
+                self.saves[depth].push((place, word));
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Where the word operations live.
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::{Inst, Op, RamId, Slot, TableId, Word, bit_length};
+
+/// Words, each with another that is to stand for it.
+pub type Facts = FxHashMap<Word, Word>;
+
+/// An array of words that routines may write.
+#[derive(Clone, Debug)]
+pub struct Ram {
+    /// The bits of a word.
+    pub bits: u32,
+    /// What it starts with. Its last word is 0 and never written: reads that are out of range go there.
+    pub initial: Vec<u64>,
+}
+
+/// Operations on words, each made only once. It only ever grows, so a [`Word`] stays valid.
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    insts: Vec<Inst>,
+    maxima: Vec<u64>,
+    known: FxHashMap<Inst, Word>,
+    /// The bits of each.
+    slots: Vec<u32>,
+    tables: Vec<Arc<[u64]>>,
+    table_ids: FxHashMap<Arc<[u64]>, TableId>,
+    rams: Vec<Ram>,
+}
+
+impl Index<Word> for Graph {
+    type Output = Inst;
+
+    fn index(&self, word: Word) -> &Inst {
+        &self.insts[word.index()]
+    }
+}
+
+impl Graph {
+    /// Adds `inst` as it is, unless it is there already.
+    pub(crate) fn intern(&mut self, inst: Inst, max: u64) -> Word {
+        *self.known.entry(inst).or_insert_with_key(|inst| {
+            self.insts.push(inst.clone());
+            self.maxima.push(max);
+            Word(self.insts.len() as u32 - 1)
+        })
+    }
+
+    /// A number that `word` never exceeds. The engines index memory on the strength of it.
+    pub fn max(&self, word: Word) -> u64 {
+        self.maxima[word.index()]
+    }
+
+    /// A fixed number.
+    pub fn constant(&mut self, value: u64) -> Word {
+        self.intern(Inst { op: Op::Const(value), bits: bit_length(value), args: SmallVec::new() }, value)
+    }
+
+    /// The value of `word`, if it is fixed.
+    pub fn as_const(&self, word: Word) -> Option<u64> {
+        if let Op::Const(value) = self[word].op { Some(value) } else { None }
+    }
+
+    /// A new word of state, which never holds more than `bits` bits.
+    pub fn slot(&mut self, bits: u32) -> Slot {
+        self.slots.push(bits);
+        Slot(self.slots.len() as u32 - 1)
+    }
+
+    /// Every slot.
+    pub fn slots(&self) -> impl ExactSizeIterator<Item = Slot> + use<> {
+        (0..self.slots.len() as u32).map(Slot)
+    }
+
+    /// The most bits that `slot` holds.
+    pub fn slot_bits(&self, slot: Slot) -> u32 {
+        self.slots[slot.index()]
+    }
+
+    /// What `slot` holds.
+    pub fn load(&mut self, slot: Slot) -> Word {
+        self.make(Op::Load(slot), self.slot_bits(slot), &[])
+    }
+
+    /// The table with these entries, of which there is at least one.
+    pub fn table(&mut self, entries: impl IntoIterator<Item = u64>) -> TableId {
+        *self.table_ids.entry(entries.into_iter().collect()).or_insert_with_key(|entries| {
+            self.tables.push(Arc::clone(entries));
+            TableId(self.tables.len() as u32 - 1)
+        })
+    }
+
+    /// The entries of a table.
+    pub fn entries(&self, table: TableId) -> &Arc<[u64]> {
+        &self.tables[table.index()]
+    }
+
+    pub(crate) fn add_ram(&mut self, ram: Ram) -> RamId {
+        self.rams.push(ram);
+        RamId(self.rams.len() as u32 - 1)
+    }
+
+    /// The RAMs, in the order of their ids.
+    pub fn rams(&self) -> &[Ram] {
+        &self.rams
+    }
+
+    /// `roots` and all that they depend on, each soon after its arguments. It stops at the words that are `given`.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Word>, given: impl Fn(Word) -> bool) -> Vec<Word> {
+        let (mut order, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), Vec::new());
+        for root in roots {
+            let mut next = Some(root);
+            loop {
+                stack.extend(
+                    next.filter(|&word| !given(word) && seen.insert(word)).map(|word| (word, self[word].args.iter())),
+                );
+                let Some((word, args)) = stack.last_mut() else { break };
+                next = args.next().copied();
+                if next.is_none() {
+                    order.push(*word);
+                    stack.pop();
+                }
+            }
+        }
+        order
+    }
+
+    /// Makes each of `order` again by `remake`, from its new arguments, and adds the outcome to `facts`.
+    pub fn rebuild(
+        &mut self,
+        order: &[Word],
+        facts: &mut Facts,
+        mut remake: impl FnMut(&mut Self, Word, &[Word]) -> Word,
+    ) {
+        facts.reserve(order.len());
+        for &word in order {
+            let args: SmallVec<[Word; 3]> = self[word].args.iter().map(|arg| *facts.get(arg).unwrap_or(arg)).collect();
+            facts.insert(word, remake(self, word, &args));
+        }
+    }
+
+    /// The operation of `word` on other arguments.
+    pub fn remake(&mut self, word: Word, args: &[Word]) -> Word {
+        let inst = &self[word];
+        if inst.args[..] == *args { word } else { self.make(inst.op, inst.bits, args) }
+    }
+
+    /// What `roots` become, given `facts`. A word that stands for another must respect its [bound](Self::max).
+    pub fn substitute(&mut self, roots: &[Word], mut facts: Facts) -> Vec<Word> {
+        let order = self.cone(roots.iter().copied(), |word| facts.contains_key(&word));
+        self.rebuild(&order, &mut facts, Self::remake);
+        roots.iter().map(|root| facts[root]).collect()
+    }
+}
