@@ -1,1 +1,5 @@
 //! Schematics, cost estimates and plots of vsim designs.
+
+mod plot;
+
+pub use plot::Plot;

@@ -44,7 +44,8 @@ fn what_does_not_fit_goes_on_below() {
         factor                           -100
         phase                           │wait │multiply │wait │multiply
         the_product_of_all_the_factors  │-1000000       │100000000
-        is_negative                     /‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_______________"#]].assert_eq(&wave.render(80));
+        is_negative                     /‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_______________"#]]
+    .assert_eq(&wave.render(80));
 }
 
 #[test]
@@ -55,7 +56,8 @@ fn patterns_take_the_place_of_the_registers() {
         factor       │-3
         twice        │-6
         phase        │wait │multiply │wait │multiply │wait
-        is_negative  ________________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_____"#]].assert_eq(&wave.render(80));
+        is_negative  ________________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_____"#]]
+    .assert_eq(&wave.render(80));
 }
 
 #[test]

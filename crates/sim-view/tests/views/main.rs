@@ -1,0 +1,3 @@
+//! Plots, schematics and cost estimates, through the library.
+
+mod plots;
