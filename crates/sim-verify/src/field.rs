@@ -39,7 +39,7 @@ impl fmt::Display for Number {
 }
 
 /// Where a port is among the columns, and how to decode it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Field {
     pub columns: Range<usize>,
     pub encoding: Encoding,
@@ -94,6 +94,26 @@ impl Field {
     /// [`read`](Self::read) for a binary encoding, of which every code is valid.
     pub fn plain(&self, columns: &[Vec<u64>], run: usize) -> Number {
         self.read(columns, run).expect("a binary encoding has no invalid code")
+    }
+
+    /// Appends `value`, for a binary encoding.
+    pub fn push(&self, columns: &mut [Vec<u64>], value: &Number) {
+        match (&mut columns[self.columns.clone()], value) {
+            ([column], &Number::Small(value)) => column.push(value as u64 & self.top_mask()),
+            (columns, value) => {
+                columns.iter_mut().zip(self.words(&value.clone().into())).for_each(|(column, word)| column.push(word));
+            }
+        }
+    }
+
+    /// `value` in two's complement, for a binary encoding.
+    pub fn words(&self, value: &BigInt) -> Vec<u64> {
+        Bits::from_integer(value, self.encoding.width()).words().to_vec()
+    }
+
+    /// The bits that a binary encoding has in its last word.
+    pub fn top_mask(&self) -> u64 {
+        u64::MAX >> (self.encoding.width().wrapping_neg() % 64)
     }
 
     fn decode(&self, mut words: impl Iterator<Item = u64>) -> Option<BigInt> {

@@ -24,8 +24,10 @@ mod field;
 mod operands;
 mod summary;
 mod sweep;
+mod table;
 mod text;
 
 pub use summary::{Axis, Breakdown, Distribution, Example, Group, Named, Scale, Shard, Spread, Stop, Subject, Summary};
 pub use sweep::{Control, Job, Progress, SweepError};
+pub use table::{Flaw, Vectors, read_stimulus, read_vectors};
 pub use text::{counted, grouped};

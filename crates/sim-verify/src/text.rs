@@ -32,3 +32,17 @@ pub(crate) fn aligned(rows: &[Vec<String>], words: usize) -> Vec<String> {
     let line = |row: &Vec<String>| row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<String>>().join("  ");
     rows.iter().map(|row| line(row).trim_end().into()).collect()
 }
+
+/// A user's text as a message can show it: on one line, and without the middle of a long one.
+pub(crate) fn excerpt(text: &str) -> String {
+    let shown: Vec<char> = text.chars().map(|it| if it.is_control() { ' ' } else { it }).collect();
+    match shown.len() {
+        ..=80 => shown.iter().collect(),
+        length => shown[..30].iter().chain(&['…']).chain(&shown[length - 30..]).collect(),
+    }
+}
+
+/// The first few of `names`, each in backticks.
+pub(crate) fn listed(names: &[&str]) -> String {
+    format!("`{}`{}", names[..names.len().min(20)].join("`, `"), if names.len() > 20 { " and more" } else { "" })
+}

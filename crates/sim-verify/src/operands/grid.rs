@@ -6,7 +6,6 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use sim_core::Batch;
 
-use super::{top_mask, words};
 use crate::field::Field;
 
 #[derive(Debug)]
@@ -39,8 +38,8 @@ impl Grid {
         let wheel = |(field, range): (&Field, &RangeInclusive<BigInt>)| {
             let values = count(range).to_u64().expect("it is a factor of the combinations");
             stride /= values;
-            let (low, carried) = (words(range.start(), field), words(&(range.start() + (1u128 << 64)), field));
-            Wheel { columns: field.columns.clone(), values, stride, low, carried, top_mask: top_mask(field) }
+            let (low, carried) = (field.words(range.start()), field.words(&(range.start() + (1u128 << 64))));
+            Wheel { columns: field.columns.clone(), values, stride, low, carried, top_mask: field.top_mask() }
         };
         Ok(Self { wheels: fields.iter().zip(ranges).map(wheel).collect(), combinations })
     }

@@ -6,19 +6,19 @@ mod random;
 
 use std::ops::Range;
 
-use num_bigint::BigInt;
-use sim_core::{Batch, Bits};
+use sim_core::Batch;
 
 pub(crate) use grid::Grid;
 pub(crate) use random::{Draws, WIDEST_LISTED, mix};
 
-use crate::field::Field;
+use crate::Vectors;
 
 /// Where a sweep's operands come from.
 #[derive(Debug)]
 pub(crate) enum Source {
     Grid(Grid),
     Draws(Draws),
+    Table(Vectors),
 }
 
 impl Source {
@@ -28,6 +28,7 @@ impl Source {
         match self {
             Self::Grid(grid) => grid.fill(positions.start, batch),
             Self::Draws(draws) => draws.fill(|index| (positions.start + index as u64, 0), batch),
+            Self::Table(vectors) => vectors.fill(positions.start as usize..positions.end as usize, batch),
         }
     }
 }
@@ -35,14 +36,4 @@ impl Source {
 pub(crate) fn resize(batch: &mut Batch, runs: usize) {
     batch.runs = runs;
     batch.operands.iter_mut().for_each(|column| column.resize(runs, 0));
-}
-
-/// `value` in two's complement, as long as `field`.
-fn words(value: &BigInt, field: &Field) -> Vec<u64> {
-    Bits::from_integer(value, field.encoding.width()).words().to_vec()
-}
-
-/// The bits of `field` that are in its last word.
-fn top_mask(field: &Field) -> u64 {
-    u64::MAX >> (field.encoding.width().wrapping_neg() % 64)
 }

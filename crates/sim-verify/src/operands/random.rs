@@ -11,7 +11,6 @@ use std::ops::{Range, RangeInclusive};
 use num_bigint::{BigInt, Sign};
 use sim_core::{Batch, Draw};
 
-use super::{top_mask, words};
 use crate::field::Field;
 
 /// The most bits in a range whose lengths or corners can be listed. The lists grow with its square.
@@ -84,7 +83,7 @@ struct Interval {
 impl Interval {
     fn new(range: &RangeInclusive<BigInt>, field: &Field) -> Self {
         let mut rest = (range.end() - range.start()).magnitude().to_u64_digits();
-        Self { low: words(range.start(), field), top: Die::new(rest.pop().unwrap_or(0)), rest }
+        Self { low: field.words(range.start()), top: Die::new(rest.pop().unwrap_or(0)), rest }
     }
 
     /// Draws how far above `low` the number is.
@@ -127,7 +126,7 @@ impl Draws {
                 key: mix(mix(seed).wrapping_add(index.wrapping_mul(WORD_STEP))),
                 intervals: parts.iter().map(|part| Interval::new(part, field)).collect(),
                 choice: Die::new(parts.len() as u64 - 1),
-                top_mask: top_mask(field),
+                top_mask: field.top_mask(),
             }
         };
         Self(fields.iter().zip(ranges).zip(1..).map(operand).collect())

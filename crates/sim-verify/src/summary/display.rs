@@ -5,8 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use super::{Breakdown, Distribution, Example, Spread, Stop, Summary};
 use crate::text::{aligned, counted, grouped};
 
-/// The most lines in a histogram.
-const LINES: u64 = 24;
+/// The most lines in a histogram. Those of the counters must leave that of the cycles on the screen.
+const CYCLE_LINES: u64 = 24;
+const COUNTER_LINES: u64 = 10;
 
 /// The length of the longest bar.
 const BAR: u128 = 40;
@@ -19,9 +20,9 @@ impl Display for Summary {
         }
         let is_clocked = self.cycles.spread().max() > 0;
         if is_clocked {
-            histogram(out, "cycles", &self.cycles)?;
+            histogram(out, "cycles", &self.cycles, CYCLE_LINES)?;
         }
-        self.counters.0.iter().try_for_each(|(name, totals)| histogram(out, name, totals))?;
+        self.counters.0.iter().try_for_each(|(name, totals)| histogram(out, name, totals, COUNTER_LINES))?;
         if let Some(breakdown) = &self.by {
             write!(out, "\n\n{breakdown}")?;
         }
@@ -79,13 +80,13 @@ fn stretch(from: impl Display, to: impl Display) -> String {
     if from == to { from } else { format!("{from}..={to}") }
 }
 
-fn histogram(out: &mut Formatter<'_>, name: &str, distribution: &Distribution) -> fmt::Result {
+fn histogram(out: &mut Formatter<'_>, name: &str, distribution: &Distribution, lines: u64) -> fmt::Result {
     let spread = distribution.spread();
     if spread.min() == spread.max() {
         return write!(out, "\n\n{name}: always {}", spread.min());
     }
     write!(out, "\n\n{name}: min {}, mean {:.3}, max {}", spread.min(), spread.mean(), spread.max())?;
-    let bars = bars(distribution);
+    let bars = bars(distribution, lines);
     let longest = bars.iter().map(|&(.., runs)| runs).max().unwrap_or(0).max(1);
     let figures = |&(from, to, runs): &(u64, u64, u64)| {
         let share = 100.0 * runs as f64 / spread.runs() as f64;
@@ -102,17 +103,17 @@ fn histogram(out: &mut Formatter<'_>, name: &str, distribution: &Distribution) -
 }
 
 /// The first value, the last value and the runs of each line.
-fn bars(distribution: &Distribution) -> Vec<(u64, u64, u64)> {
+fn bars(distribution: &Distribution, lines: u64) -> Vec<(u64, u64, u64)> {
     let (min, max) = (distribution.spread().min(), distribution.spread().max());
     let exact = distribution.histogram().map(|(value, runs)| (value, value, runs));
-    if distribution.bin_width() == 1 && exact.clone().count() as u64 <= LINES {
+    if distribution.bin_width() == 1 && exact.clone().count() as u64 <= lines {
         return exact.collect();
     }
     // Decimal widths read best, but a line must hold whole bins.
     let decimal = (0..19).flat_map(|power| [1, 2, 5].map(|lead| lead * 10u64.pow(power)));
     let widths = decimal.chain((0..64).map(|power| 1 << power));
     let mut widths = widths.filter(|width| width.is_multiple_of(distribution.bin_width()));
-    let width = widths.find(|width| max / width - min / width < LINES).unwrap_or(1 << 63);
+    let width = widths.find(|width| max / width - min / width < lines).unwrap_or(1 << 63);
     let bar = |line: u64| {
         let runs = distribution.histogram().filter(|(value, _)| value / width == line).map(|(_, runs)| runs).sum();
         (min.max(line * width), max.min((line * width).saturating_add(width - 1)), runs)

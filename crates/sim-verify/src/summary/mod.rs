@@ -3,6 +3,7 @@
 mod breakdown;
 mod display;
 mod distribution;
+mod merge;
 mod named;
 mod shard;
 
@@ -119,6 +120,9 @@ pub struct Example {
     pub inputs: Named<BigInt>,
     /// Where in the whole sweep they first come, from 0.
     pub position: u64,
+    /// Its line, if it is a row of a table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<u64>,
     /// How long it took.
     pub cycles: u64,
     /// What went wrong, once [`Job::explain`](crate::Job::explain) has looked.
@@ -135,10 +139,11 @@ impl Example {
     }
 }
 
-/// Its operands: `x = 2, y = 1`.
+/// Its operands, as in `x = 2, y = 1`, and its line.
 impl fmt::Display for Example {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.inputs.0.is_empty() { out.write_str("no inputs") } else { self.inputs.fmt(out) }
+        if self.inputs.0.is_empty() { out.write_str("no inputs") } else { self.inputs.fmt(out) }?;
+        self.line.iter().try_for_each(|line| write!(out, " (line {line})"))
     }
 }
 

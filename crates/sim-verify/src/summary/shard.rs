@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Shard {
-    number: u32,
-    count: u32,
+    pub(super) number: u32,
+    pub(super) count: u32,
 }
 
 impl Shard {

@@ -9,13 +9,16 @@ use crate::operands::{Source, mix};
 /// The standard library's hashers may change between releases, and shards may come from different builds.
 struct Hash(u64);
 
-pub(super) fn of(design: &Design, _source: &Source) -> String {
+pub(super) fn of(design: &Design, source: &Source) -> String {
     let mut hash = Hash(0);
     hash.netlist(&design.netlist);
     hash.words(design.handshake.iter().flat_map(|it| [it.start as u64, it.done as u64]));
     if let Some(spec) = &design.spec {
         hash.netlist(&spec.netlist);
         hash.words(spec.precondition.iter().map(|(signal, _)| signal.index() as u64));
+    }
+    if let Source::Table(vectors) = source {
+        hash.words(vectors.words());
     }
     format!("{:016x}", hash.0)
 }

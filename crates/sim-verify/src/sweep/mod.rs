@@ -12,14 +12,17 @@ use std::num::NonZeroUsize;
 use std::ops::{ControlFlow, RangeInclusive};
 
 use num_bigint::BigInt;
+use num_traits::ToPrimitive;
 use sim_core::{BatchEngine, Design, Draw, Engine, Plan, RunError, Sampling, Stimulus, Sweep};
 
 use crate::field::Field;
 use crate::operands::{Draws, Grid, Source, WIDEST_LISTED};
-use crate::text::grouped;
-use crate::{Axis, Breakdown, Distribution, Example, Shard, Subject, Summary};
+use crate::table::Target;
+use crate::text::{counted, grouped};
+use crate::{Axis, Breakdown, Distribution, Example, Shard, Subject, Summary, Vectors};
 use groups::Grouping;
-use runner::ATTEMPTS;
+pub(crate) use rows::remarks;
+use runner::{ATTEMPTS, Engines};
 
 /// The most combinations that one shard may have: days of work, for the smallest design on the fastest engine.
 const COMBINATIONS: u64 = 10_000_000_000_000;
@@ -129,6 +132,21 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// The rows of a table that was read for `design`. `cycles` is as in [`Design::stimulus`].
+    ///
+    /// A row that breaks the precondition is skipped, unless it says what to expect. Then only that is checked.
+    pub fn of_vectors(design: &'a Design, vectors: Vectors, cycles: u64) -> Self {
+        let (ranges, size) = (vectors.ranges(), vectors.rows() as u64);
+        let checks_outputs = vectors.targets().any(|target| matches!(target, Target::Result(_)));
+        let subject =
+            Subject { sampling: "vectors".into(), size, cycle_limit: cycles, checks_outputs, ..Subject::default() };
+        Self::of(design, Source::Table(vectors), &ranges, subject)
+    }
+
+    fn vectors(&self) -> Option<&Vectors> {
+        if let Source::Table(vectors) = &self.source { Some(vectors) } else { None }
+    }
+
     fn of(design: &'a Design, source: Source, ranges: &[RangeInclusive<BigInt>], mut subject: Subject) -> Self {
         let spell = |range: &RangeInclusive<BigInt>| match (range.start(), range.end()) {
             (low, high) if low == high => low.to_string(),
@@ -168,10 +186,21 @@ impl<'a> Job<'a> {
         if matches!(self.source, Source::Grid(_)) && self.blank.planned() > COMBINATIONS {
             return Err(SweepError::TooMany(self.blank.sweep.size.into()).into());
         }
+        let has_checks = self.vectors().is_some_and(|vectors| vectors.targets().next().is_some());
         let mut plan = Plan::new(self.design, self.blank.sweep.cycle_limit);
-        plan.keeps_outputs = control.rows.is_some();
-        let engine = engine(plan, self.blank.sweep.size)?;
-        Ok(schedule::run(self, plan, &*engine, control)?)
+        plan.keeps_outputs = has_checks || control.rows.is_some();
+        let main = engine(plan, self.blank.sweep.size)?;
+
+        let has_precondition = self.design.spec.as_ref().is_some_and(|spec| spec.precondition.is_some());
+        let mut bare = (has_checks && has_precondition).then(|| self.design.clone());
+        let lenient = bare.as_mut().map(|design| {
+            design.spec = None;
+            let mut plan = Plan::new(design, plan.cycles);
+            plan.keeps_outputs = true;
+            engine(plan, self.blank.sweep.size)
+        });
+        let lenient = lenient.transpose()?;
+        Ok(schedule::run(self, plan, Engines { main: &*main, lenient: lenient.as_deref() }, control)?)
     }
 
     /// The run of `example`, with all that is expected of it.
@@ -179,7 +208,21 @@ impl<'a> Job<'a> {
         let operands: Vec<BigInt> = example.inputs.values().cloned().collect();
         let mut stimulus = self.design.stimulus(&operands, self.blank.sweep.cycle_limit);
         stimulus.outputs = self.design.expected(&operands)?.unwrap_or_default();
+        for (target, value) in self.expectations(example) {
+            match target {
+                Target::Result(index) => {
+                    stimulus.outputs.extend(self.design.results().nth(index).map(|(port, _)| (port, value)))
+                }
+                Target::Counter(index) => stimulus.counters.extend(value.to_u64().map(|total| (index, total))),
+                Target::Cycles => {}
+            }
+        }
         Ok(stimulus)
+    }
+
+    fn expectations(&self, example: &Example) -> Vec<(Target, BigInt)> {
+        let row = self.vectors().into_iter().flat_map(|vectors| vectors.expectations(example.position as usize));
+        row.map(|(target, value)| (target, value.into())).collect()
     }
 
     /// Runs each counterexample again on `engine`, which must [watch](Design::watch) the design, to say how it fails.
@@ -187,6 +230,13 @@ impl<'a> Job<'a> {
         for example in &mut summary.counterexamples {
             let outcome = self.design.run(engine, &self.stimulus(example)?, None)?;
             example.failures = outcome.failures.iter().map(ToString::to_string).collect();
+            for (target, expected) in self.expectations(example) {
+                if target == Target::Cycles && expected != outcome.cycles.into() {
+                    example
+                        .failures
+                        .push(format!("it takes {}, expected {expected}", counted(outcome.cycles, "cycle")));
+                }
+            }
             if example.failures.is_empty() {
                 let (first, second) = (&summary.engine, engine.name());
                 example

@@ -7,13 +7,23 @@ use std::sync::atomic::AtomicBool;
 use sim_core::{Batch, BatchEngine, Results, Stopped, Verdict, Worker};
 
 use super::{Job, SweepError};
+use crate::Vectors;
+use crate::field::{Field, Number};
 use crate::operands::{Draws, Source, resize};
+use crate::table::Target;
 
 /// How many draws one run may take.
 pub(super) const ATTEMPTS: u64 = 1_000_000;
 
 /// A batch smaller than this leaves an engine's lanes idle, so extra attempts in it cost little.
 const WORTH_A_BATCH: usize = 512;
+
+#[derive(Clone, Copy)]
+pub(super) struct Engines<'a> {
+    pub main: &'a dyn BatchEngine,
+    /// For the design without its spec, if a table may have rows that are to run in spite of the precondition.
+    pub lenient: Option<&'a dyn BatchEngine>,
+}
 
 /// Why a thread leaves its work.
 pub(super) enum Abort {
@@ -63,6 +73,8 @@ impl Runs {
 pub(super) struct Runner<'a> {
     job: &'a Job<'a>,
     worker: Box<dyn Worker + 'a>,
+    lenient: Option<Box<dyn Worker + 'a>>,
+    results: Vec<Field>,
     stop: &'a AtomicBool,
     /// The most runs in a batch.
     capacity: usize,
@@ -74,9 +86,19 @@ pub(super) struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(job: &'a Job<'a>, engine: &'a dyn BatchEngine, capacity: usize, stop: &'a AtomicBool) -> Self {
+    pub fn new(job: &'a Job<'a>, engines: Engines<'a>, capacity: usize, stop: &'a AtomicBool) -> Self {
         let runs = || Runs { batch: Batch::new(job.design), ..Runs::default() };
-        Self { job, worker: engine.worker(), stop, capacity, runs: runs(), spare: runs(), drawn: (1, 1) }
+        Self {
+            job,
+            worker: engines.main.worker(),
+            lenient: engines.lenient.map(BatchEngine::worker),
+            results: Field::results(job.design),
+            stop,
+            capacity,
+            runs: runs(),
+            spare: runs(),
+            drawn: (1, 1),
+        }
     }
 
     pub fn run(&mut self, positions: Range<u64>) -> Result<&mut Runs, Abort> {
@@ -84,10 +106,38 @@ impl<'a> Runner<'a> {
         self.runs.redrawn.clear();
         self.job.source.fill(positions, &mut self.runs.batch);
         self.worker.run(&self.runs.batch, &mut self.runs.results, self.stop)?;
-        if let Source::Draws(draws) = &self.job.source {
-            self.redraw(draws)?;
+        match &self.job.source {
+            Source::Grid(_) => {}
+            Source::Draws(draws) => self.redraw(draws)?,
+            Source::Table(vectors) => self.compare(vectors)?,
         }
         Ok(&mut self.runs)
+    }
+
+    /// Fails the runs that are not as their rows expect.
+    fn compare(&mut self, vectors: &Vectors) -> Result<(), Stopped> {
+        let first = self.runs.first as usize;
+        let mut forced = self.runs.with(Verdict::Skipped);
+        forced.retain(|run| vectors.expectations(first + run).next().is_some());
+        if let Some(lenient) = self.lenient.as_mut().filter(|_| !forced.is_empty()) {
+            let gather = |column: &Vec<u64>| forced.iter().map(|&run| column[run]).collect();
+            self.spare.batch =
+                Batch { runs: forced.len(), operands: self.runs.batch.operands.iter().map(gather).collect() };
+            lenient.run(&self.spare.batch, &mut self.spare.results, self.stop)?;
+            forced.iter().enumerate().for_each(|(from, &run)| self.runs.replace(run, &self.spare, from));
+        }
+        let results = &mut self.runs.results;
+        for run in 0..self.runs.batch.runs {
+            let actual = |target: Target| match target {
+                Target::Result(index) => self.results[index].read(&results.outputs, run),
+                Target::Cycles => Some(Number::Small(results.cycles[run].into())),
+                Target::Counter(index) => Some(Number::Small(results.counters[index][run].into())),
+            };
+            if vectors.expectations(first + run).any(|(target, expected)| actual(target) != Some(expected)) {
+                results.verdicts[run] = Verdict::Failed;
+            }
+        }
+        Ok(())
     }
 
     /// Gives each skipped run the first of its later attempts that meets the precondition.

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 use sim_core::{Batch, BatchEngine, Plan, Results, Stopped, Verdict};
 
 use super::rows::Rows;
-use super::runner::{Abort, Runner};
+use super::runner::{Abort, Engines, Runner};
 use super::tally::Tally;
 use super::{Control, Job, Progress, SweepError};
 use crate::{Stop, Summary};
@@ -79,7 +79,7 @@ struct Ledger<'a> {
 
 struct Crew<'a, 'w> {
     job: &'a Job<'a>,
-    engine: &'a dyn BatchEngine,
+    engines: Engines<'a>,
     rows: Option<Rows>,
     sizes: Sizes,
     threads: usize,
@@ -96,19 +96,19 @@ struct Crew<'a, 'w> {
 pub(super) fn run(
     job: &Job<'_>,
     plan: Plan<'_>,
-    engine: &dyn BatchEngine,
+    engines: Engines<'_>,
     Control { threads, patience, mut rows, mut observer }: Control<'_>,
 ) -> Result<Summary, SweepError> {
     let Range { start, end } = job.blank.shard.unwrap_or_default().of(job.blank.sweep.size);
-    let sizes = Sizes::new(&plan, engine, rows.is_some());
+    let sizes = Sizes::new(&plan, engines.main, rows.is_some());
     let threads = threads.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     let threads = (threads as u64).min((end - start).div_ceil(sizes.least)) as usize;
     rows.iter_mut().try_for_each(|rows| rows.write_all(&Rows::header(job.design)))?;
     let mut summary = job.blank.clone();
-    summary.engine = engine.name().into();
+    summary.engine = engines.main.name().into();
     let crew = Crew {
         job,
-        engine,
+        engines,
         rows: rows.is_some().then(|| Rows::new(job.design)),
         sizes,
         threads,
@@ -179,7 +179,7 @@ impl Drop for Shift<'_, '_, '_> {
 impl<'w> Crew<'_, 'w> {
     fn work(&self) -> Result<(), Abort> {
         let Sizes { least, efficient, batch, piece: largest } = self.sizes;
-        let mut runner = Runner::new(self.job, self.engine, batch as usize, &self.stop);
+        let mut runner = Runner::new(self.job, self.engines, batch as usize, &self.stop);
         let mut tally = Tally::new(self.job);
         let mut size = least;
         while let Some(positions) = self.claim(size) {

@@ -85,6 +85,7 @@ impl<'a> Tally<'a> {
         Example {
             inputs: self.summary.sweep.ranges.names().zip(values).collect(),
             position: runs.first + run as u64,
+            line: self.job.vectors().map(|vectors| vectors.line(runs.first as usize + run)),
             cycles: runs.results.cycles[run],
             ..Example::default()
         }

@@ -1,13 +1,16 @@
 //! Which inputs to sweep.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use clap::Command;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
-use sim_core::{Design, Draw, Net, Sampling};
+use sim_core::{Design, Draw, Net, Sampling, Sweep};
 use sim_lang::parse_number;
+use sim_verify::{Job, read_vectors};
 
+use super::files::{complaint, read, warn};
 use crate::error::{Error, Result};
 use crate::ports::{PortArgs, value};
 
@@ -20,6 +23,10 @@ pub struct SamplingArgs {
     /// Try N random inputs, as in 5000, 2_000_000 or 2e8
     #[arg(long, group = "sampling", value_name = "N", value_parser = count)]
     random: Option<u64>,
+
+    /// Try the rows of a CSV table, with a column for each input and for any outputs, counters or cycles to expect
+    #[arg(long, group = "sampling", value_name = "FILE")]
+    pub vectors: Option<PathBuf>,
 
     /// The same seed gives the same draws [default: 1]
     #[arg(long, value_name = "S", value_parser = count)]
@@ -41,7 +48,26 @@ enum DrawChoice {
 }
 
 impl SamplingArgs {
-    pub fn sampling(&self) -> Result<Sampling> {
+    /// `cycles` is as in [`Design::stimulus`].
+    pub fn job<'a>(&self, design: &'a Design, cycles: u64, ports: &PortArgs, command: &Command) -> Result<Job<'a>> {
+        let sampling = self.sampling()?;
+        let Some(path) = &self.vectors else {
+            return Ok(Job::new(design, &Sweep { ranges: ranges(ports, design, command)?, sampling, cycles })?);
+        };
+        let hold = |(index, port, text): (usize, &Net, Option<&str>)| match text? {
+            text if text.contains("..") => {
+                Some(Err(Error::new(format!("with `--vectors`, `--{}` takes one value", port.name))))
+            }
+            text => Some(value(port, text).map(|value| (index, value))),
+        };
+        let held = ports.given(design, command)?.into_iter().filter_map(hold).collect::<Result<Vec<_>>>()?;
+        let (vectors, warnings) = read_vectors(&read(path)?, design, &held).map_err(|flaw| complaint(path, flaw))?;
+        warn(path, &warnings);
+        Ok(Job::of_vectors(design, vectors, cycles))
+    }
+
+    /// A table counts as `All`.
+    fn sampling(&self) -> Result<Sampling> {
         let draw = match self.draw {
             None | Some(DrawChoice::Uniform) => Draw::Uniform,
             Some(DrawChoice::Length) => Draw::Length,
@@ -53,7 +79,7 @@ impl SamplingArgs {
             None if self.seed.is_some() || self.draw.is_some() => {
                 Err(Error::new("`--seed` and `--draw` go with `--random`"))
             }
-            None if self.all => Ok(Sampling::All),
+            None if self.all || self.vectors.is_some() => Ok(Sampling::All),
             None => Err(Error::new("say which inputs to try").help("add `--all`, `--random N` or `--vectors FILE`")),
         }
     }
@@ -70,7 +96,7 @@ pub fn count(text: &str) -> std::result::Result<u64, &'static str> {
 }
 
 /// The values that each of the design's operands may take.
-pub fn ranges(ports: &PortArgs, design: &Design, command: &Command) -> Result<Vec<RangeInclusive<BigInt>>> {
+fn ranges(ports: &PortArgs, design: &Design, command: &Command) -> Result<Vec<RangeInclusive<BigInt>>> {
     let choose = |(index, port, text): (usize, &Net, Option<&str>)| match (text, &design.defaults[index]) {
         (Some(text), _) => range(port, text),
         (None, Some(default)) => Ok(default.clone()..=default.clone()),

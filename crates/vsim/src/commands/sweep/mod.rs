@@ -1,5 +1,6 @@
 //! `vsim sweep`
 
+pub(super) mod files;
 mod inputs;
 pub(super) mod progress;
 pub(super) mod replay;
@@ -8,8 +9,8 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use sim_core::Design;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
-use sim_core::{Design, Sweep};
 use sim_verify::{Axis, Control, Job, Scale, Shard, Stop, Summary, SweepError, grouped};
 
 use super::Cli;
@@ -33,6 +34,7 @@ Examples:
   vsim sweep rns_divider --all
   vsim sweep rns_divider --all --param fraction_bits=12 --y 1..=9
   vsim sweep rns_divider --random 1e6 --draw length --by x:bits
+  vsim sweep rns_divider --vectors pairs.csv --csv results.csv
   vsim sweep rns_divider --all --shard 1/4 --json > 1.json";
 
 /// Check a circuit on many inputs, and show how its cycle counts are distributed
@@ -135,9 +137,7 @@ impl Args {
         }
         let design = &elaborated.design;
         let cycles = self.cycles(design)?;
-        let sampling = self.sampling.sampling()?;
-        let mut job =
-            Job::new(design, &Sweep { ranges: inputs::ranges(&self.ports, design, &command)?, sampling, cycles })?;
+        let mut job = self.sampling.job(design, cycles, &self.ports, &command)?;
         if let Some(shard) = self.shard {
             job = job.shard(shard);
         }
@@ -146,7 +146,8 @@ impl Args {
         }
 
         let mut meter = Meter::new("");
-        let csv = self.csv.as_ref().map(|path| Output::create(path, &opened.paths)).transpose()?;
+        let inputs: Vec<PathBuf> = opened.paths.iter().chain(&self.sampling.vectors).cloned().collect();
+        let csv = self.csv.as_ref().map(|path| Output::create(path, &inputs)).transpose()?;
         let mut rows = csv.as_ref().map(|csv| Rows { file: csv.file(), error: None });
         let patience = PATIENCE.filter(|_| self.max_cycles.is_none());
         let summary = self.machine.sweep(&job, design, &mut meter, patience, rows.as_mut().map(|rows| rows as _));

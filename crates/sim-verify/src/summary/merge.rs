@@ -1,0 +1,117 @@
+//! Putting shards together again.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Deserialize;
+use serde_json::error::Category;
+
+use super::{FORMAT, Format, Shard, Summary};
+use crate::Flaw;
+use crate::text::{excerpt, grouped};
+
+impl Summary {
+    /// Reads the JSON of a summary, and refuses one that is of a newer format or does not add up.
+    pub fn from_json(text: &str) -> Result<Self, Flaw> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            #[serde(default)]
+            format: Format,
+        }
+
+        let explain = |cause: serde_json::Error| match cause.classify() {
+            Category::Eof if text.trim().is_empty() => Flaw::new("it is empty").help("its sweep may not have finished"),
+            Category::Eof => Flaw::new("it is cut short").help("its sweep may not have finished"),
+            _ => Flaw::new(format!("it is not the JSON of a sweep: {cause}"))
+                .help("make shards with `vsim sweep ... --shard I/N --json`"),
+        };
+        let Versioned { format: Format(format) } = serde_json::from_str(text).map_err(explain)?;
+        if format > FORMAT {
+            let flaw = Flaw::new(format!("it is in format {format}, and this vsim reads up to format {FORMAT}"));
+            return Err(flaw.help("merge with the vsim that ran the sweep"));
+        }
+        let summary: Self = serde_json::from_str(text).map_err(explain)?;
+        if summary.adds_up() { Ok(summary) } else { Err(Flaw::new("its counts do not add up, so it is damaged")) }
+    }
+
+    fn adds_up(&self) -> bool {
+        let groups = || self.by.iter().flat_map(|by| &by.groups);
+        let grouped_runs = groups().try_fold(0u64, |sum, group| sum.checked_add(group.cycles.runs()));
+        let done = self.runs.checked_add(self.skipped);
+        done.is_some_and(|done| done == self.planned() || self.partial && done < self.planned())
+            && (self.failures <= self.runs && self.counterexamples.is_empty() == (self.failures == 0))
+            && [&self.cycles].into_iter().chain(self.counters.values()).all(|it| it.spread().is_possible(self.runs))
+            && (self.by.is_none() || grouped_runs == Some(self.runs))
+            && groups().all(|group| {
+                let mut spreads = [&group.cycles].into_iter().chain(group.counters.values());
+                spreads.all(|spread| spread.is_possible(group.cycles.runs()))
+            })
+    }
+
+    /// The summary of a whole sweep, from those of its shards in any order, each with a name for messages.
+    ///
+    /// It refuses a shard that is missing, repeated, partial or of another sweep.
+    pub fn merge(shards: Vec<(String, Self)>) -> Result<Self, Flaw> {
+        let (first_name, first) = shards.first().cloned().ok_or_else(|| Flaw::new("there is no shard"))?;
+        let count = first.shard.unwrap_or_default().count;
+        let mut ordered: BTreeMap<u32, (String, Self)> = BTreeMap::new();
+        for (name, summary) in shards {
+            let shard = summary.shard.unwrap_or_default();
+            let differs = first.traits().into_iter().zip(summary.traits()).find(|(ours, theirs)| ours != theirs);
+            if let Some(((what, ours), (_, theirs))) = differs {
+                let (ours, theirs) = (excerpt(&ours), excerpt(&theirs));
+                let cause = format!("its {what} is {theirs}, not {ours}");
+                return Err(Flaw::new(format!("{name} is not of the same sweep as {first_name}: {cause}")));
+            } else if summary.partial {
+                let (done, planned) = (grouped(summary.runs + summary.skipped), grouped(summary.planned()));
+                let flaw =
+                    Flaw::new(format!("{name} is partial: shard {shard} stopped after {done} of {planned} runs"));
+                return Err(flaw.help("run that shard again"));
+            } else if let Some((other, _)) = ordered.get(&shard.number) {
+                return Err(Flaw::new(format!("shard {shard} is repeated: it is both {other} and {name}")));
+            }
+            ordered.insert(shard.number, (name, summary));
+        }
+        let absent = (1..=count).filter(|number| !ordered.contains_key(number));
+        let absent: Vec<String> = absent.take(10).map(|number| Shard { number, count }.to_string()).collect();
+        match count as usize - ordered.len() {
+            0 => {}
+            1 => return Err(Flaw::new(format!("shard {} is missing", absent[0]))),
+            2..=10 => return Err(Flaw::new(format!("shards {} are missing", absent.join(", ")))),
+            many => return Err(Flaw::new(format!("{many} shards are missing, first {}", absent.join(", ")))),
+        }
+
+        let engines: BTreeSet<&str> = ordered.values().map(|(_, summary)| summary.engine.as_str()).collect();
+        let engine = Vec::from_iter(engines).join(", ");
+        let whole = ordered.into_values().map(|(_, summary)| summary).reduce(|mut whole, next| {
+            whole.absorb(next);
+            whole
+        });
+        Ok(Self { shard: None, engine, ..whole.unwrap_or(first) })
+    }
+
+    /// What the shards of one sweep share, the most telling first.
+    fn traits(&self) -> Vec<(String, String)> {
+        let sweep = &self.sweep;
+        let optional = |value: Option<String>| value.unwrap_or_else(|| "none".into());
+        let fixed = [
+            ("sampling", sweep.sampling.clone()),
+            ("seed", optional(sweep.seed.clone())),
+            ("draw", optional(sweep.draw.clone())),
+            ("size", sweep.size.to_string()),
+            ("cycle limit", sweep.cycle_limit.to_string()),
+            ("number of shards", self.shard.unwrap_or_default().count.to_string()),
+            ("axis", optional(self.by.as_ref().map(|by| by.axis.to_string()))),
+            ("list of counters", Vec::from_iter(self.counters.names()).join(", ")),
+            ("fingerprint of the circuit's logic and of any table", sweep.fingerprint.clone()),
+        ];
+        let mut traits = vec![
+            ("circuit".into(), sweep.circuit.clone()),
+            ("list of parameters".into(), Vec::from_iter(sweep.params.names()).join(", ")),
+            ("list of inputs".into(), Vec::from_iter(sweep.ranges.names()).join(", ")),
+        ];
+        traits.extend(sweep.params.0.iter().map(|(name, value)| (format!("parameter `{name}`"), value.clone())));
+        traits.extend(sweep.ranges.0.iter().map(|(name, value)| (format!("range of `{name}`"), value.clone())));
+        traits.extend(fixed.map(|(what, value)| (what.into(), value)));
+        traits
+    }
+}

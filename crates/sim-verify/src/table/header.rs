@@ -1,0 +1,126 @@
+//! Finding the header, the separator, and what each column is.
+
+use csv::{ReaderBuilder, StringRecord};
+use sim_lang::nearest;
+
+use super::Flaw;
+use super::cell::{bare, is_numeric};
+use crate::text::{excerpt, listed};
+
+/// The header must be among this many lines that are not blank.
+const TITLE_LINES: usize = 100;
+
+/// Columns with these names are for people, whatever they hold.
+const NOTES: [&str; 8] = ["note", "notes", "comment", "comments", "description", "name", "label", "verdict"];
+
+/// What a column is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Column {
+    /// The name at this index.
+    Known(usize),
+    Notes,
+    /// Of no known name. It is harmless while it holds no number.
+    Strange(String),
+}
+
+pub(super) struct Header {
+    pub line: u64,
+    /// Where in the text the next line starts.
+    pub end: usize,
+    pub separator: u8,
+    pub cells: Vec<String>,
+}
+
+pub(super) fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes())
+}
+
+impl Header {
+    /// The line above the first row of numbers that has the most of `names`.
+    pub fn find(text: &str, names: &[&str]) -> Result<Self, Flaw> {
+        let (mut best, mut end, mut numbers) = (None, 0, None);
+        let lines = (1..).zip(text.split_inclusive('\n')).map(|(line, text)| {
+            end += text.len();
+            (line, end, text)
+        });
+        let mut lines = lines.filter(|(.., text)| !text.trim().is_empty()).take(TITLE_LINES).peekable();
+        if lines.peek().is_none() {
+            return Err(Flaw::new("the table is empty"));
+        }
+        for (line, end, text) in lines {
+            let splits = [b',', b';', b'\t'].map(|separator| {
+                let record: StringRecord = reader(text, separator).records().flatten().next().unwrap_or_default();
+                Self { line, end, separator, cells: record.iter().map(|cell| bare(cell).into()).collect() }
+            });
+            if splits.iter().any(Self::is_numbers) {
+                numbers = Some(line);
+                break;
+            }
+            for header in splits {
+                let score = header.score(names);
+                if score > best.as_ref().map_or((0, 0), |(score, _)| *score) {
+                    best = Some((score, header));
+                }
+            }
+        }
+        best.map(|(_, header)| header).ok_or_else(|| {
+            let flaw = match numbers {
+                Some(line) => Flaw::new("no line above this row of numbers names a port of the circuit").at(line),
+                None => Flaw::new("no line names a port of the circuit"),
+            };
+            flaw.help(format!("start with a header of {}, split by commas, semicolons or tabs", listed(names)))
+        })
+    }
+
+    fn is_numbers(&self) -> bool {
+        let mut cells = self.cells.iter().filter(|cell| !cell.is_empty()).peekable();
+        cells.peek().is_some() && cells.all(|cell| is_numeric(cell))
+    }
+
+    /// How many cells are names, and how many are close to one.
+    fn score(&self, names: &[&str]) -> (usize, usize) {
+        let is_name = |cell: &&String| names.iter().any(|name| name.eq_ignore_ascii_case(cell));
+        let is_near = |cell: &&String| cell.len() > 2 && nearest(cell, names.iter().copied()).is_some();
+        (self.cells.iter().filter(is_name).count(), self.cells.iter().take(1000).filter(is_near).count())
+    }
+
+    pub fn columns(&self, names: &[&str]) -> Result<Vec<Column>, Flaw> {
+        let mut is_taken = vec![false; names.len()];
+        let mut column = |cell: &String| {
+            let exact = names.iter().position(|name| name == cell);
+            let alike: Vec<usize> = (0..names.len()).filter(|&it| names[it].eq_ignore_ascii_case(cell)).collect();
+            match if exact.is_some() { exact.as_slice() } else { &alike } {
+                &[index] if std::mem::replace(&mut is_taken[index], true) => {
+                    Err(Flaw::new(format!("there are two columns for `{}`", names[index])))
+                }
+                &[index] => Ok(Column::Known(index)),
+                &[first, second, ..] => {
+                    Err(Flaw::new(format!("the column `{cell}` may be `{}` or `{}`", names[first], names[second])))
+                }
+                _ if cell.starts_with('#') || NOTES.contains(&cell.to_lowercase().as_str()) => Ok(Column::Notes),
+                _ => Ok(Column::Strange(cell.clone())),
+            }
+        };
+        self.cells.iter().map(|cell| column(cell).map_err(|flaw| flaw.at(self.line))).collect()
+    }
+}
+
+/// The name that `cell` may be meant for: as a misspelling, or with more words, as in `expected q` or `x (hex)`.
+fn near<'a>(cell: &str, names: &[&'a str]) -> Option<&'a str> {
+    let mut words = cell.split(|it: char| !it.is_alphanumeric()).take(4);
+    let within = || words.find_map(|word| names.iter().copied().find(|name| name.eq_ignore_ascii_case(word)));
+    nearest(cell, names.iter().copied()).or_else(within)
+}
+
+/// The complaint about a strange column that holds numbers.
+pub(super) fn unknown(cell: &str, position: usize, names: &[&str]) -> Flaw {
+    if cell.is_empty() {
+        return Flaw::new(format!("column {} has numbers, but no name", position + 1))
+            .help("name it `#` to have it passed over");
+    }
+    let cell = excerpt(cell);
+    Flaw::new(format!("the column `{cell}` names nothing in the circuit")).help(match near(&cell, names) {
+        Some(near) => format!("did you mean `{near}`? To have it passed over, name it `#{cell}`"),
+        None => format!("the columns may be {}; to have it passed over, name it `#{cell}`", listed(names)),
+    })
+}

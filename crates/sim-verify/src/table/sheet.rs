@@ -1,0 +1,190 @@
+//! The rows below a header, as numbers in the range of their columns.
+
+use std::ops::RangeInclusive;
+
+use csv::StringRecord;
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
+use sim_core::Encoding;
+
+use super::Flaw;
+use super::cell::{bare, is_blank, is_numeric, number};
+use super::header::{Column, Header, reader, unknown};
+use crate::field::Number;
+use crate::text::{counted, excerpt};
+
+/// A name that a column may have, and the values that it then takes.
+pub(super) struct Slot<'a> {
+    pub name: &'a str,
+    encoding: &'a Encoding,
+    range: RangeInclusive<BigInt>,
+    small: RangeInclusive<i128>,
+}
+
+impl<'a> Slot<'a> {
+    pub fn new(name: &'a str, encoding: &'a Encoding) -> Self {
+        let range = encoding.range();
+        let clamp = |end: &BigInt| end.to_i128().unwrap_or(if end.is_negative() { i128::MIN } else { i128::MAX });
+        Self { name, encoding, small: clamp(range.start())..=clamp(range.end()), range }
+    }
+
+    fn read(&self, cell: &str, splits_at_commas: bool) -> Result<Number, Flaw> {
+        let word = match self.encoding {
+            Encoding::States(names) => names.iter().position(|name| name == cell),
+            Encoding::Unsigned(1) => ["false", "true"].iter().position(|name| name.eq_ignore_ascii_case(cell)),
+            _ => None,
+        };
+        let value = word.map_or_else(|| number(cell, splits_at_commas), |index| Ok(Number::Small(index as i128)))?;
+        let fits = match &value {
+            Number::Small(value) => self.small.contains(value),
+            Number::Large(value) => self.range.contains(value),
+        };
+        if fits {
+            return Ok(value);
+        }
+        let (low, high) = (excerpt(&self.range.start().to_string()), excerpt(&self.range.end().to_string()));
+        Err(Flaw::new(format!("{} is out of the range {low} to {high}", excerpt(cell))))
+    }
+}
+
+pub(super) struct Sheet<'a> {
+    /// The text below the header.
+    body: &'a str,
+    slots: &'a [Slot<'a>],
+    header: Header,
+    columns: Vec<Column>,
+}
+
+/// What [`Sheet::read`] passed over.
+pub(super) struct Leftovers {
+    pub warnings: Vec<Flaw>,
+    /// The first line between two rows that has separators and nothing else.
+    pub gap: Option<u64>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn open(text: &'a str, slots: &'a [Slot<'a>]) -> Result<Self, Flaw> {
+        let names = names(slots);
+        let header = Header::find(text, &names)?;
+        Ok(Self { body: &text[header.end..], slots, columns: header.columns(&names)?, header })
+    }
+
+    pub fn has(&self, slot: usize) -> bool {
+        self.columns.contains(&Column::Known(slot))
+    }
+
+    /// Puts `flaw` on the header's line. A misspelt column is the likelier cause, if there is one.
+    pub fn blame_header(&self, flaw: Flaw) -> Flaw {
+        let misspelt = self.read(|_, _| Ok(())).err().filter(|flaw| flaw.line == Some(self.header.line));
+        misspelt.unwrap_or_else(|| flaw.at(self.header.line))
+    }
+
+    /// Calls `each` with the line of every row, and its value for each slot.
+    pub fn read(&self, mut each: impl FnMut(u64, &[Option<Number>]) -> Result<(), Flaw>) -> Result<Leftovers, Flaw> {
+        let (mut reader, mut record) = (reader(self.body, self.header.separator), StringRecord::new());
+        let (mut values, mut has_text) = (vec![None; self.slots.len()], vec![false; self.columns.len()]);
+        let (mut start, mut next_line, mut rows) = (0, self.header.line + 1, 0u64);
+        let (mut last_gap, mut gap) = (None, None);
+        while reader.read_record(&mut record).map_err(|cause| Flaw::new(cause.to_string()).at(next_line))? {
+            // The reader's own line numbers do not count the empty lines before a record.
+            let end = reader.position().byte() as usize;
+            let source = self.body.get(start..end).unwrap_or_default();
+            let line = next_line + source.bytes().take_while(|&byte| byte == b'\n').count() as u64;
+            (start, next_line) = (end, next_line + source.bytes().filter(|&byte| byte == b'\n').count() as u64);
+
+            self.check_quotes(&record, source).map_err(|flaw| flaw.at(line))?;
+            if record.iter().all(|cell| bare(cell).is_empty()) {
+                last_gap = last_gap.or((rows > 0 && record.len() > 1).then_some(line));
+            } else if !self.is_aside(&record) {
+                let read = self.read_row(&record, &mut values, &mut has_text).and_then(|()| each(line, &values));
+                read.map_err(|flaw| Flaw { line: flaw.line.or(Some(line)), ..flaw })?;
+                (rows, gap) = (rows + 1, last_gap);
+            }
+        }
+        if rows == 0 {
+            return Err(Flaw::new("there is no row below this header").at(self.header.line));
+        }
+        let strange = has_text.iter().zip(&self.header.cells).filter(|(has_text, name)| **has_text && !name.is_empty());
+        let warn = |(_, name): (_, &String)| {
+            Flaw::new(format!("the column `{}` names nothing in the circuit, and is passed over", excerpt(name)))
+        };
+        Ok(Leftovers { warnings: strange.map(|it| warn(it).at(self.header.line)).collect(), gap })
+    }
+
+    /// The CSV reader lets a stray quote swallow the rows after it.
+    fn check_quotes(&self, record: &StringRecord, source: &str) -> Result<(), Flaw> {
+        let is_closed = |cell: &str| {
+            let after = source.split_once(&format!("\"{}\"", cell.replace('"', "\"\""))).map(|(_, after)| after);
+            after.is_some_and(|it| it.bytes().next().is_none_or(|it| [b'\n', self.header.separator].contains(&it)))
+        };
+        if source.contains('"') && !record.iter().filter(|cell| cell.contains('\n')).take(100).all(is_closed) {
+            return Err(Flaw::new("a quote opens here, and does not close"));
+        }
+        Ok(())
+    }
+
+    /// Whether it is a comment, a code fence, or the header again, as where files were joined.
+    fn is_aside(&self, record: &StringRecord) -> bool {
+        let first = bare(&record[0]);
+        let may_be_comment = record.len() == 1 || matches!(self.columns[0], Column::Known(_));
+        let is_comment = first == "#" || ["# ", "//", "```"].iter().any(|mark| first.starts_with(mark));
+        may_be_comment && is_comment || record.iter().map(bare).eq(&self.header.cells)
+    }
+
+    fn read_row(
+        &self,
+        record: &StringRecord,
+        values: &mut [Option<Number>],
+        has_text: &mut [bool],
+    ) -> Result<(), Flaw> {
+        let needed = self.columns.iter().rposition(|column| matches!(column, Column::Known(_))).map_or(0, |it| it + 1);
+        if !(needed..=self.columns.len()).contains(&record.len()) {
+            let (cells, columns) = (counted(record.len(), "cell"), self.columns.len());
+            let flaw = Flaw::new(format!("this row has {cells}, and the header has {columns}"));
+            return Err(match self.header.separator {
+                b',' if record.len() > columns => flaw.help("a number with commas in it needs quotes"),
+                _ => flaw,
+            });
+        }
+        for (position, (column, cell)) in self.columns.iter().zip(record.iter().map(bare)).enumerate() {
+            match column {
+                &Column::Known(slot) if is_blank(cell) => values[slot] = None,
+                &Column::Known(slot) => {
+                    let name = self.slots[slot].name;
+                    let place = |flaw: Flaw| Flaw { message: format!("column `{name}`: {}", flaw.message), ..flaw };
+                    values[slot] = Some(self.slots[slot].read(cell, self.header.separator == b',').map_err(place)?);
+                }
+                Column::Strange(name) if is_numeric(cell) => {
+                    return Err(unknown(name, position, &names(self.slots)).at(self.header.line));
+                }
+                Column::Strange(_) => has_text[position] |= !is_blank(cell),
+                Column::Notes => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn names<'a>(slots: &[Slot<'a>]) -> Vec<&'a str> {
+    slots.iter().map(|slot| slot.name).collect()
+}
+
+/// For each input port, the value that it has where the table gives none.
+pub(super) fn fallbacks(
+    sheet: &Sheet<'_>,
+    defaults: &[Option<BigInt>],
+    held: &[(usize, BigInt)],
+) -> Result<Vec<Option<BigInt>>, Flaw> {
+    let mut values = defaults.to_vec();
+    for (port, value) in held {
+        let slot = &sheet.slots[*port];
+        if sheet.has(*port) {
+            let flaw = Flaw::new(format!("the input `{}` has a column, and is given a value as well", slot.name));
+            return Err(flaw.at(sheet.header.line));
+        } else if !slot.range.contains(value) {
+            return Err(Flaw::new(format!("{value} is out of range for the input `{}`", slot.name)));
+        }
+        values[*port] = Some(value.clone());
+    }
+    Ok(values)
+}
