@@ -13,6 +13,9 @@
 //! ```
 
 mod export;
+mod import;
 mod names;
+mod text;
 
 pub use export::{Comments, Run, export, testbench};
+pub use import::{Control, Controls, ImportError, Imported, Port, import};

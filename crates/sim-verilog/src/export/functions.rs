@@ -4,8 +4,8 @@ use sim_core::Bits;
 
 use super::expr::{Expr, vector};
 use super::plan::index_bits;
-use super::text::Text;
 use crate::names::Names;
+use crate::text::Text;
 
 /// A modulus is one bit wider than its residues.
 #[derive(Clone, Debug, PartialEq, Eq)]

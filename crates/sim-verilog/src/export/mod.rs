@@ -14,7 +14,6 @@ mod places;
 mod plan;
 mod state;
 mod testbench;
-mod text;
 
 use std::collections::BTreeMap;
 
@@ -24,8 +23,8 @@ use sim_core::Netlist;
 pub use testbench::{Run, testbench};
 
 use crate::names::Names;
+use crate::text::Text;
 use hierarchy::Hierarchy;
-use text::Text;
 
 /// What to say in an exported file, beyond what the netlist knows.
 #[derive(Clone, Debug, Default)]

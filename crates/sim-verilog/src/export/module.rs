@@ -11,7 +11,7 @@ use super::interface::Port;
 use super::operations::Writer;
 use super::places::{Kind, Places};
 use super::plan::{self, cases, is_case, looks_ahead};
-use super::text::{Text, comment};
+use crate::text::{Text, comment};
 
 /// All that follows the module's name. `comments` are for the top, which has a clock whether it needs one or not.
 pub(super) fn write(

@@ -7,7 +7,7 @@ use super::hierarchy::Module;
 use super::operations::{Writer, array_depth};
 use super::places::Kind;
 use super::plan::{cases, constant};
-use super::text::Text;
+use crate::text::Text;
 
 /// What happens at an edge.
 enum Statement {

@@ -8,8 +8,8 @@ use sim_core::{Bits, Design, Encoding, End, Memory, Outcome, Stimulus};
 use super::expr::Expr;
 use super::interface::{Interface, Port, public_name};
 use super::keywords::is_keyword;
-use super::text::Text;
 use crate::names::Names;
+use crate::text::Text;
 
 /// One case of a [`testbench`].
 #[derive(Clone, Copy, Debug)]

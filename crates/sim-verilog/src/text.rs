@@ -4,10 +4,12 @@ const COLUMNS: usize = 120;
 const INDENT: &str = "    ";
 
 #[derive(Default)]
-pub(super) struct Text {
+pub(crate) struct Text {
     text: String,
     depth: usize,
     wants_gap: bool,
+    /// Whether the last line opened a block.
+    is_fresh: bool,
 }
 
 impl Text {
@@ -18,13 +20,14 @@ impl Text {
 
     /// One line, as it is.
     pub fn verbatim(&mut self, line: impl AsRef<str>) {
-        if std::mem::take(&mut self.wants_gap) && !self.text.is_empty() && !self.text.ends_with("begin\n") {
+        if std::mem::take(&mut self.wants_gap) && !self.text.is_empty() && !self.is_fresh {
             self.text.push('\n');
         }
         self.text.extend([&INDENT.repeat(self.depth), line.as_ref().trim_end(), "\n"]);
+        self.is_fresh = false;
     }
 
-    /// A statement with no string or comment in it, folded if it is long.
+    /// A line in which any space may become a line break, as some do if it is long.
     pub fn line(&mut self, line: impl AsRef<str>) {
         let (mut rest, depth) = (line.as_ref(), self.depth);
         while let Some(space) = fold_point(rest, COLUMNS.saturating_sub(self.depth * INDENT.len()).max(COLUMNS / 2)) {
@@ -35,10 +38,19 @@ impl Text {
         self.depth = depth;
     }
 
+    /// Adds a comment to the last line, unless it is empty.
+    pub fn remark(&mut self, remark: &str) {
+        if !remark.is_empty() {
+            self.text.pop();
+            self.text.extend(["  // ", &comment(remark), "\n"]);
+        }
+    }
+
     /// A line, after which the others are indented.
     pub fn open(&mut self, line: impl AsRef<str>) {
         self.line(line);
         self.depth += 1;
+        self.is_fresh = true;
     }
 
     pub fn outdent(&mut self) {
@@ -51,7 +63,7 @@ impl Text {
         self.line(line);
     }
 
-    /// An empty line, if anything comes before and after it.
+    /// An empty line, if anything comes before and after it in its block.
     pub fn gap(&mut self) {
         self.wants_gap = true;
     }
@@ -78,7 +90,7 @@ impl Text {
 }
 
 /// `prose` on one line. Tools take a comment that starts with their name for an order, so that word is quoted.
-pub(super) fn comment(prose: &str) -> String {
+pub(crate) fn comment(prose: &str) -> String {
     let is_order = |word: &str| {
         ["verilator", "synopsys", "synthesis", "pragma"].iter().any(|tool| word.to_lowercase().starts_with(tool))
     };

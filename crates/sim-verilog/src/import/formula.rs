@@ -1,0 +1,166 @@
+//! A term as text.
+
+use num_bigint::BigUint;
+
+use super::graph::{Definition, Graph};
+use super::layout::Layout;
+use super::term::{Kind, Term, WordId};
+
+/// How tightly a formula holds together. It is coarser than the language's table, so that brackets stand wherever a
+/// reader might hesitate.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Choice,
+    Logical,
+    Comparison,
+    Bitwise,
+    Sum,
+    Product,
+    Unary,
+    Atom,
+}
+
+pub(super) struct Speller<'g> {
+    pub graph: &'g Graph,
+    pub layout: &'g Layout,
+}
+
+pub(super) fn number(value: &BigUint) -> String {
+    if value.bits() <= 8 { value.to_string() } else { format!("{value:#x}") }
+}
+
+impl<'g> Speller<'g> {
+    pub fn name(&self, id: WordId) -> &'g str {
+        self.graph.words[id].name.as_deref().unwrap_or_default()
+    }
+
+    /// Whether the part `id` states its width. A single bit seldom has to.
+    pub fn is_typed(&self, id: WordId) -> bool {
+        self.graph.formula(id).is_none() || self.graph.words[id].width > 1 || self.layout.needs_type[id]
+    }
+
+    pub fn formula(&self, term: &Term) -> String {
+        self.operand(term, None, Binding::Choice)
+    }
+
+    /// What `term` stands for, if it is a word that is no part.
+    pub fn resolve<'t>(&self, mut term: &'t Term) -> &'t Term
+    where
+        'g: 't,
+    {
+        while let Kind::Word(id) = term.kind
+            && let (None, Some(formula)) = (&self.graph.words[id].name, self.graph.formula(id))
+        {
+            term = formula;
+        }
+        term
+    }
+
+    fn operand(&self, term: &Term, modulo: Option<u32>, least: Binding) -> String {
+        match self.spell(term, modulo) {
+            (text, binding) if binding < least => format!("({text})"),
+            (text, _) => text,
+        }
+    }
+
+    fn list<'t>(&self, terms: impl Iterator<Item = &'t Term>) -> String {
+        terms.map(|term| self.formula(term)).collect::<Vec<String>>().join(", ")
+    }
+
+    /// With `modulo`, only that many low bits need be right, so an inner `wrap` may go.
+    fn spell(&self, term: &Term, modulo: Option<u32>) -> (String, Binding) {
+        let term = self.resolve(term);
+        let is_enough = |width: u32| modulo.is_some_and(|needed| needed <= width);
+        let call = |function: &str, inner: &Term, width: u32| {
+            format!("{function}({}, {width})", self.operand(inner, Some(width), Binding::Choice))
+        };
+        let text = match (&term.kind, &term.operands[..]) {
+            (Kind::Number(value), _) => number(value),
+            (&Kind::Word(id), _) if self.is_signed_input(id) && !is_enough(self.graph.words[id].width) => {
+                format!("unsigned({})", self.name(id))
+            }
+            (&Kind::Word(id), _) => self.name(id).into(),
+            (&Kind::Read(memory), [address]) => format!("{}[{}]", self.name(memory), self.formula(address)),
+            (&Kind::Slice { low, width }, [whole]) => match whole.kind {
+                Kind::Word(id) if self.name(id).is_empty() => return self.spell(&whole.clone().wrap(width), modulo),
+                _ if width == 1 => format!("{}[{low}]", self.operand(whole, Some(1), Binding::Atom)),
+                _ => format!("{}[{}:{low}]", self.operand(whole, Some(1), Binding::Atom), low + width - 1),
+            },
+            (&(Kind::Wrap(width) | Kind::WrapSigned(width)), [inner]) if is_enough(width) => {
+                return self.spell(inner, modulo);
+            }
+            (&Kind::Wrap(width), [inner]) => call("wrap", inner, width),
+            (&Kind::WrapSigned(width), [inner]) => match self.resolve(inner).kind {
+                Kind::Word(id) if self.is_signed_input(id) && self.graph.words[id].width == width => {
+                    self.name(id).into()
+                }
+                _ if self.stated_width(inner) == Some(width) => format!("signed({})", self.formula(inner)),
+                _ => call("wrap_signed", inner, width),
+            },
+            (&Kind::Sized(width), [inner]) if self.stated_width(inner) == Some(width) => {
+                return self.spell(inner, None);
+            }
+            (&Kind::Sized(width), [inner]) => format!("extend({}, {width})", self.formula(inner)),
+            (Kind::Cat, pieces) => format!("cat({})", self.list(pieces.iter().rev())),
+            (Kind::Parity, [inner]) => format!("parity({})", self.formula(inner)),
+            (Kind::Item, [index, items @ ..]) => format!("[{}][{}]", self.list(items.iter()), self.formula(index)),
+            (&Kind::Unary(operator), [inner]) => return self.unary(operator, self.resolve(inner), modulo),
+            (&Kind::Binary(operator), [left, right]) => return self.binary(operator, left, right, modulo),
+            (_, operands) => return (self.choice(operands), Binding::Choice),
+        };
+        (text, Binding::Atom)
+    }
+
+    fn unary(&self, operator: &str, inner: &Term, modulo: Option<u32>) -> (String, Binding) {
+        const OPPOSITES: [(&str, &str); 6] =
+            [("==", "!="), ("!=", "=="), ("<", ">="), (">=", "<"), (">", "<="), ("<=", ">")];
+        let opposite = OPPOSITES.iter().find(|(comparison, _)| inner.kind == Kind::Binary(comparison));
+        match (operator, &inner.operands[..], opposite) {
+            ("!", [left, right], Some((_, opposite))) => self.binary(opposite, left, right, None),
+            ("!", [bit], _) if inner.kind == Kind::Unary("!") => self.spell(bit, None),
+            _ => (
+                format!("{operator}{}", self.operand(inner, modulo.filter(|_| operator == "-"), Binding::Atom)),
+                Binding::Unary,
+            ),
+        }
+    }
+
+    fn binary(&self, operator: &'static str, left: &Term, right: &Term, modulo: Option<u32>) -> (String, Binding) {
+        use Binding::*;
+        let (binding, least) = match operator {
+            "&&" | "||" => (Logical, Comparison),
+            "&" | "|" | "^" | "<<" | ">>" => (Bitwise, Unary),
+            "+" | "-" => (Sum, Product),
+            "*" | "/" | "%" => (Product, Unary),
+            _ => (Comparison, Sum),
+        };
+        let modulo = modulo.filter(|_| binding == Sum);
+        let continues = binding == Sum || (binding != Comparison && self.resolve(left).kind == Kind::Binary(operator));
+        let left = self.operand(left, modulo, if continues { binding } else { least });
+        (format!("{left} {operator} {}", self.operand(right, modulo, least)), binding)
+    }
+
+    fn choice(&self, operands: &[Term]) -> String {
+        let rules = operands.chunks_exact(2);
+        let otherwise = self.list(rules.remainder().iter());
+        let arm = |term: &Term| self.operand(term, None, Binding::Logical);
+        rules.map(|rule| format!("{} ? {} : ", arm(&rule[0]), arm(&rule[1]))).chain([otherwise]).collect()
+    }
+
+    fn is_signed_input(&self, id: WordId) -> bool {
+        matches!(self.graph.words[id].definition, Definition::Input { is_signed: true })
+    }
+
+    /// The width that the language takes `term` to state, however much of it turns out to be constant.
+    fn stated_width(&self, term: &Term) -> Option<u32> {
+        let term = self.resolve(term);
+        match (&term.kind, &term.operands[..]) {
+            (&Kind::Word(id), _) => self.is_typed(id).then_some(self.graph.words[id].width),
+            (Kind::Slice { .. }, [whole]) if !matches!(whole.kind, Kind::Word(id) if self.name(id).is_empty()) => {
+                term.bits
+            }
+            (Kind::Read(_) | Kind::Sized(_) | Kind::Cat | Kind::Unary("~"), _) => term.bits,
+            _ => None,
+        }
+    }
+}

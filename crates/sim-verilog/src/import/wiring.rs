@@ -1,0 +1,243 @@
+//! From Yosys's lists of single bits to words, and the source's names for them.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sim_core::Encoding;
+use sim_core::limits::SIGNAL_BITS;
+
+use super::graph::{Definition, Graph};
+use super::json::{Bit, Direction, Module, Net};
+use super::term::{Kind, Term, WordId, from_bits};
+use super::{ImportError, Port, Result};
+
+pub(super) const TRISTATE_HELP: &str =
+    "values are 0 or 1; use a value and an enable, and leave the pad outside the top";
+
+pub(super) struct Wiring<'a> {
+    pub graph: Graph,
+    /// The word, and the bit of it, that drives each net.
+    drivers: FxHashMap<u64, (WordId, u32)>,
+    words: FxHashMap<&'a [Bit], Term>,
+    /// The source's nets, those with the best names first.
+    nets: Vec<(&'a str, &'a Net)>,
+    /// For each bit, the first of those that it is in, and where.
+    homes: FxHashMap<Bit, (&'a str, &'a Net, usize)>,
+    initial: FxHashMap<Bit, bool>,
+    pub clock: Option<Bit>,
+    pub has_undefined: bool,
+    /// The first net in use that nothing drives.
+    pub undriven: Option<String>,
+}
+
+/// A run of bits that is a word's own, with `copies` more of its last bit above it; or else a constant.
+struct Run {
+    word: Option<(WordId, u32)>,
+    start: usize,
+    length: u32,
+    copies: u32,
+}
+
+pub(super) fn check_width(bits: usize, what: &str, source: &str) -> Result<u32> {
+    u32::try_from(bits).ok().filter(|&width| width <= SIGNAL_BITS).ok_or_else(|| {
+        ImportError::at(source, format!("{what} has {bits} bits, and a signal has at most {SIGNAL_BITS}"))
+    })
+}
+
+impl<'a> Wiring<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        let named = module.netnames.0.iter().filter(|(name, net)| net.hide_name == 0 && !name.contains('$'));
+        let mut nets: Vec<(&str, &Net)> = named.map(|(name, net)| (name.as_str(), net)).collect();
+        nets.sort_by_cached_key(|(name, net)| {
+            (name.matches('.').count(), net.attributes.text("init").is_none(), *name)
+        });
+        let mut homes = FxHashMap::default();
+        for &(name, net) in nets.iter().rev() {
+            homes.extend(net.bits.iter().enumerate().map(|(position, &bit)| (bit, (name, net, position))));
+        }
+        let values = module.netnames.0.iter().flat_map(|(_, net)| net.bits.iter().zip(net.attributes.bits("init")));
+        let initial = values.filter_map(|(&bit, value)| Some((bit, value?))).collect();
+        let (drivers, words, clock, has_undefined, undriven) = Default::default();
+        Self { graph: Graph::new(), drivers, words, nets, homes, initial, clock, has_undefined, undriven }
+    }
+
+    /// What the source calls `bits`, in backquotes.
+    pub fn describe(&self, bits: &[Bit]) -> String {
+        match bits.first().map(|bit| (bit, self.homes.get(bit))) {
+            Some((Bit::Net(_), Some((name, ..)))) => format!("`{name}`"),
+            Some((Bit::Net(_), None)) => "a signal with no name".into(),
+            _ => "a constant".into(),
+        }
+    }
+
+    /// Where the source declares `bits`.
+    pub fn declaration(&self, bits: &[Bit]) -> String {
+        bits.first().and_then(|bit| self.homes.get(bit)).map_or_else(String::new, |(_, net, _)| net.attributes.source())
+    }
+
+    /// The value that the source gives `bits` at the start.
+    pub fn initial(&self, bits: &[Bit]) -> Vec<Option<bool>> {
+        bits.iter().map(|bit| self.initial.get(bit).copied()).collect()
+    }
+
+    /// A new word that drives `bits`, to be defined later.
+    pub fn drive(&mut self, bits: &[Bit], source: &str) -> Result<WordId> {
+        let width = check_width(bits.len(), &self.describe(bits), source)?;
+        let id = self.graph.add(width.max(1), Definition::Formula(Term::zero()), source);
+        for (position, &bit) in bits.iter().enumerate() {
+            if !matches!(bit, Bit::Net(net) if self.drivers.insert(net, (id, position as u32)).is_none()) {
+                let error = ImportError::at(source, format!("{} has more than one driver", self.describe(&[bit])));
+                return Err(error.help("assign each bit in one place only"));
+            }
+        }
+        Ok(id)
+    }
+
+    /// Takes the names of the ports, and makes a word of each input but the clock.
+    pub fn declare_ports(&mut self, module: &'a Module) -> Result<()> {
+        for (name, port) in module.ports.0.iter().filter(|(_, port)| !port.bits.is_empty()) {
+            let source = self.declaration(&port.bits);
+            let width = check_width(port.bits.len(), &format!("the port `{name}`"), &source)?;
+            if port.direction == Direction::Inout {
+                return Err(
+                    ImportError::at(&source, format!("`{name}` is a tristate port (`inout`)")).help(TRISTATE_HELP)
+                );
+            } else if port.direction == Direction::Input && self.clock.as_slice() == port.bits {
+                self.graph.clock = Some(name.clone());
+                continue;
+            }
+            let (own, is_signed) = (self.graph.names.claim(name), port.signed != 0);
+            if own != *name {
+                self.graph.notes.push(format!("the port `{name}` is called `{own}` here"));
+            }
+            let encoding = if is_signed { Encoding::Signed(width) } else { Encoding::Unsigned(width) };
+            if port.direction == Direction::Input {
+                let id = self.drive(&port.bits, &source)?;
+                self.graph.words[id].definition = Definition::Input { is_signed };
+                self.graph.words[id].name = Some(own.clone());
+                self.graph.inputs.push(Port { name: own, encoding });
+            } else {
+                self.graph.outputs.push((Port { name: own, encoding }, Term::zero()));
+            }
+        }
+        Ok(())
+    }
+
+    /// The unsigned value of `bits`, as a number or a word. `source` is what uses it.
+    pub fn value(&mut self, bits: &'a [Bit], source: &str) -> Result<Term> {
+        check_width(bits.len(), "an operand", source)?;
+        for &bit in bits {
+            match bit {
+                Bit::Floating => return Err(ImportError::at(source, "this is a tristate (`z`)").help(TRISTATE_HELP)),
+                Bit::Net(_) if Some(bit) == self.clock => {
+                    let error = ImportError::at(source, format!("the clock {} is used as data", self.describe(&[bit])));
+                    return Err(error.help("a circuit has one value per cycle; to gate a clock, use an enable"));
+                }
+                Bit::Net(net) if self.undriven.is_none() && !self.drivers.contains_key(&net) => {
+                    self.undriven = Some(self.describe(&[bit]));
+                }
+                _ => self.has_undefined |= bit == Bit::Undefined,
+            }
+        }
+        Ok(self.intern(bits))
+    }
+
+    /// Equal lists of bits get the same word. Leading zeros are no part of it, so a signed use knows it is positive.
+    fn intern(&mut self, bits: &'a [Bit]) -> Term {
+        let is_significant =
+            |bit: &Bit| *bit == Bit::One || matches!(bit, Bit::Net(net) if self.drivers.contains_key(net));
+        let bits = &bits[..bits.iter().rposition(is_significant).map_or(0, |highest| highest + 1)];
+        if let Some(known) = self.words.get(bits) {
+            return known.clone();
+        }
+        let term = self.assemble(bits);
+        let term = match term.kind {
+            Kind::Number(_) => return term,
+            Kind::Word(_) => term,
+            _ => self.graph.share(term, bits.len() as u32),
+        };
+        self.words.insert(bits, term.clone());
+        term
+    }
+
+    fn assemble(&self, bits: &[Bit]) -> Term {
+        let piece = |run: &Run| match run.word {
+            None => {
+                Term::number(from_bits(bits[run.start..][..run.length as usize].iter().map(|&bit| bit == Bit::One)))
+            }
+            Some((id, low)) => match (self.graph.term(id).slice(low, run.length), run.length, run.copies) {
+                (own, _, 0) => own,
+                (own, length, copies) => own.signed(length).wrap(length + copies),
+            },
+        };
+        let pieces: Vec<(Term, u32)> =
+            self.runs(bits).iter().map(|run| (piece(run), run.length + run.copies)).collect();
+        match &pieces[..] {
+            [] => Term::zero(),
+            [(only, _)] => only.clone(),
+            [(low, shift), (high, _)] if low.is(0) => high.clone().binary("<<", Term::number(*shift)),
+            _ => Term::cat(pieces),
+        }
+    }
+
+    fn runs(&self, bits: &[Bit]) -> Vec<Run> {
+        let mut runs: Vec<Run> = Vec::new();
+        for (start, bit) in bits.iter().enumerate() {
+            let word = if let Bit::Net(net) = bit { self.drivers.get(net).copied() } else { None };
+            match runs.last_mut() {
+                Some(run) if run.copies == 0 && run.word.map(|(id, low)| (id, low + run.length)) == word => {
+                    run.length += 1
+                }
+                Some(run) if word.is_some() && bits[start - 1] == *bit => run.copies += 1,
+                _ => runs.push(Run { word, start, length: 1, copies: 0 }),
+            }
+        }
+        runs
+    }
+
+    /// Whether `bits` are each from somewhere else, like a list of conditions.
+    pub fn is_scattered(&self, bits: &[Bit]) -> bool {
+        self.runs(bits).len() == bits.len()
+    }
+
+    /// Connects the outputs, and then names what the source names. `registers` are words with the bits they drive.
+    pub fn finish(&mut self, module: &'a Module, registers: &[(WordId, &[Bit])]) -> Result<()> {
+        let outputs = module.ports.0.iter().filter(|(_, it)| it.direction == Direction::Output && !it.bits.is_empty());
+        for (position, (_, port)) in outputs.enumerate() {
+            let value = self.value(&port.bits, &self.declaration(&port.bits))?;
+            let (output, slot) = &mut self.graph.outputs[position];
+            if let Kind::Word(id) = &value.kind
+                && output.encoding == Encoding::Unsigned(self.graph.words[*id].width)
+            {
+                self.graph.words[*id].name.get_or_insert_with(|| output.name.clone());
+            }
+            *slot = value;
+        }
+
+        let ports: FxHashSet<&str> = module.ports.0.iter().map(|(name, _)| name.as_str()).collect();
+        for (name, net) in std::mem::take(&mut self.nets) {
+            let is_usable = !ports.contains(name) && self.clock.is_none_or(|clock| !net.bits.contains(&clock));
+            let Some(width) = check_width(net.bits.len(), "", "").ok().filter(|_| is_usable) else { continue };
+            let value = self.intern(&net.bits);
+            let Kind::Word(mut id) = value.kind else { continue };
+            if self.graph.words[id].name.is_some() || self.graph.words[id].width != width {
+                id = self.graph.add(width, Definition::Formula(value), "");
+            }
+            self.graph.words[id].name = Some(self.graph.names.claim(name));
+            self.graph.words[id].source = net.attributes.source();
+        }
+
+        // Yosys makes several registers of a vector that is assigned in pieces.
+        for &(id, bits) in registers {
+            if let (None, Some((name, net, low))) =
+                (&self.graph.words[id].name, bits.first().and_then(|it| self.homes.get(it)))
+            {
+                let piece = match bits.len() {
+                    length if length == net.bits.len() => "bits".into(),
+                    1 => low.to_string(),
+                    length => format!("{}:{low}", low + length - 1),
+                };
+                self.graph.words[id].name = Some(self.graph.names.claim(&format!("{name}[{piece}]")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,172 @@
+//! The circuit file.
+
+use num_bigint::BigUint;
+use sim_core::Encoding;
+
+use super::Imported;
+use super::formula::{Speller, number};
+use super::graph::{Definition, Graph, Word, Write};
+use super::layout::Layout;
+use super::term::{Kind, Term, WordId};
+use crate::names::Names;
+use crate::text::Text;
+
+pub(super) fn circuit(module: &str, graph: Graph, layout: &Layout) -> Imported {
+    let mut file = File { speller: Speller { graph: &graph, layout }, text: Text::default() };
+    let clock = graph.clock.as_ref().map_or(String::new(), |clock| format!(" Its clock was `{clock}`."));
+    let heading = [
+        format!("{} from the Verilog module `{module}`.{clock}", Imported::MARK.trim_start_matches("// ")),
+        "Importing again replaces this file. Keep the handshake, the spec and the tests in a circuit of your own that \
+         has this one as an `Instance`."
+            .into(),
+    ];
+    file.text.paragraphs(&heading);
+    graph.notes.iter().take(1).for_each(|_| file.text.verbatim("//"));
+    graph.notes.iter().for_each(|note| file.text.paragraphs(&[format!("Note: {note}.")]));
+    file.text.open("Circuit(");
+    file.section("inputs", &graph.inputs, |file, port| {
+        file.text.line(format!("\"{}\": {},", port.name, port.encoding))
+    });
+    file.section("parts", &layout.parts, |file, &id| file.part(id));
+    file.section("outputs", &graph.outputs, |file, (port, value)| file.output(&port.name, &port.encoding, value));
+    let mut titles = Names::new(|_| false);
+    file.section("assertions", &graph.assertions, |file, (title, holds)| {
+        let title: String =
+            base_name(title).chars().filter(|&it| it.is_ascii_graphic() && !"\"\\".contains(it)).collect();
+        let title = if !title.is_empty() && titles.reserve(&title) { title } else { titles.claim(&title) };
+        file.text.line(format!("\"{title}\": {},", file.quoted(holds)));
+    });
+    file.text.close(")");
+
+    let text = file.text.finish();
+    let Graph { clock, inputs, outputs, notes, .. } = graph;
+    Imported {
+        text,
+        module: module.into(),
+        clock,
+        inputs,
+        outputs: outputs.into_iter().map(|(port, _)| port).collect(),
+        notes,
+    }
+}
+
+/// Without its folder, so that the file is the same wherever it is made.
+fn base_name(source: &str) -> &str {
+    source.rsplit(['/', '\\']).next().unwrap_or(source)
+}
+
+struct File<'g> {
+    speller: Speller<'g>,
+    text: Text,
+}
+
+impl File<'_> {
+    fn section<T>(&mut self, field: &str, items: &[T], mut write: impl FnMut(&mut Self, &T)) {
+        if !items.is_empty() {
+            self.text.gap();
+            self.text.open(format!("{field}: {{"));
+            items.iter().for_each(|item| write(self, item));
+            self.text.close("},");
+        }
+    }
+
+    fn quoted(&self, term: &Term) -> String {
+        match self.speller.resolve(term).as_number() {
+            Some(value) if value.bits() <= 64 => number(value),
+            _ => format!("\"{}\"", self.speller.formula(term)),
+        }
+    }
+
+    fn part(&mut self, id: WordId) {
+        let Word { width, definition, source, .. } = &self.speller.graph.words[id];
+        let (name, encoding) = (self.speller.name(id), Encoding::Unsigned(*width));
+        let line = match definition {
+            Definition::Input { .. } => return,
+            Definition::Formula(value) if self.speller.is_typed(id) => {
+                format!("Wire(type: {encoding}, value: {}),", self.quoted(value))
+            }
+            Definition::Formula(value) => format!("{},", self.quoted(value)),
+            Definition::Shifter { input, left } => {
+                format!("Shifter(input: {}, left: {}),", self.quoted(input), self.quoted(left))
+            }
+            Definition::Register { rules, otherwise, reset } => {
+                let reset = if reset.bits() == 0 {
+                    String::new()
+                } else {
+                    format!(" reset: {},", self.quoted(&Term::number(reset.clone())))
+                };
+                let head = format!("Register(type: {encoding},{reset}");
+                if rules.is_empty() {
+                    format!("{head} next: {}),", self.quoted(otherwise))
+                } else {
+                    self.open(&format!("\"{name}\": {head} load: {{"), source);
+                    return self.rules(rules, (otherwise.kind != Kind::Word(id)).then_some(otherwise));
+                }
+            }
+            Definition::Memory { depth, contents, writes } => {
+                self.open(&format!("\"{name}\": {}(", if writes.is_empty() { "Rom" } else { "Ram" }), source);
+                self.text.line(format!("type: {encoding}, depth: {depth},"));
+                return self.memory(contents, writes);
+            }
+        };
+        self.text.line(format!("\"{name}\": {line}"));
+        self.text.remark(base_name(source));
+    }
+
+    fn open(&mut self, line: &str, source: &str) {
+        self.text.open(line);
+        self.text.remark(base_name(source));
+    }
+
+    fn rules(&mut self, rules: &[(Term, Term)], otherwise: Option<&Term>) {
+        // A rule is dead if an earlier one has its condition, and the language refuses a key that comes twice.
+        let mut conditions = Names::new(|_| false);
+        for (condition, value) in rules {
+            let condition = self.speller.formula(condition);
+            if conditions.reserve(&condition) {
+                self.text.line(format!("\"{condition}\": {},", self.quoted(value)));
+            }
+        }
+        if let Some(value) = otherwise {
+            self.text.line(format!("\"else\": {},", self.quoted(value)));
+        }
+        self.text.close("}),");
+    }
+
+    fn memory(&mut self, contents: &[BigUint], writes: &[Write]) {
+        if !contents.is_empty() {
+            self.text.open("words: \"[");
+            let words: Vec<String> = contents.iter().map(|word| format!("{},", number(word))).collect();
+            let column = words.iter().map(String::len).max().unwrap_or(0).min(20);
+            for row in words.chunks(if column <= 11 { 8 } else { 4 }) {
+                self.text.line(row.iter().map(|word| format!("{word:>column$}")).collect::<Vec<String>>().join(" "));
+            }
+            self.text.close("]\",");
+        } else if writes.is_empty() {
+            self.text.line("words: [0],");
+        }
+        if !writes.is_empty() {
+            self.text.open("writes: [");
+            for Write { address, data, enable, mask } in writes {
+                let [address, data, enable] = [address, data, enable].map(|term| self.quoted(term));
+                let mask = mask.as_ref().map_or(String::new(), |mask| format!(", mask: {}", self.quoted(mask)));
+                self.text.line(format!("(address: {address}, data: {data}, enable: {enable}{mask}),"));
+            }
+            self.text.close("],");
+        }
+        self.text.close("),");
+    }
+
+    fn output(&mut self, name: &str, encoding: &Encoding, value: &Term) {
+        let definition = match (&value.kind, encoding) {
+            (_, &Encoding::Signed(width)) => {
+                format!("Wire(type: {encoding}, value: {})", self.quoted(&value.clone().signed(width)))
+            }
+            (&Kind::Word(id), _) if !self.speller.name(id).is_empty() && value.bits == Some(encoding.width()) => {
+                self.quoted(value)
+            }
+            _ => format!("Wire(type: {encoding}, value: {})", self.quoted(value)),
+        };
+        self.text.line(format!("\"{name}\": {definition},"));
+    }
+}
