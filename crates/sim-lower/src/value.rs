@@ -81,13 +81,21 @@ impl Graph {
         if let [(only, _)] = value.pieces[..] {
             return [only][..].into();
         }
+        // Joining neighbours keeps most of the work in narrow words, and no step waits for many others.
         let pack = |(index, bits): (usize, u32)| {
-            let (mut word, mut start) = (self.constant(0), 0);
-            for (piece, end) in self.slice(value, 64 * index as u32, bits).pieces {
-                let placed = self.with_const(Op::Shl, piece, start.into());
-                (word, start) = (self.binary(Op::Or, word, placed), end);
+            let (mut pieces, mut joined) = (self.slice(value, 64 * index as u32, bits).pieces, Value::default());
+            while pieces.len() > 1 {
+                for pair in pieces.chunks(2) {
+                    let (mut word, middle) = pair[0];
+                    if let Some(&(high, _)) = pair.get(1) {
+                        let high = self.with_const(Op::Shl, high, (middle - joined.width()).into());
+                        word = self.binary(Op::Or, word, high);
+                    }
+                    joined.pieces.push((word, pair[pair.len() - 1].1));
+                }
+                pieces = std::mem::take(&mut joined.pieces);
             }
-            word
+            pieces[0].0
         };
         word_widths(value.width()).enumerate().map(pack).collect()
     }

@@ -2,6 +2,7 @@
 
 use sim_core::{BatchEngine, Engine, Netlist, Plan, Reference, ReferenceBatches, Watch};
 use sim_jit::{Auto, Compiled, CompiledBatches};
+use sim_vector::Vector;
 
 use crate::error::{Error, Result};
 
@@ -41,8 +42,8 @@ impl EngineChoice {
     pub fn batches(self, plan: Plan<'_>, _runs: u64) -> Result<Box<dyn BatchEngine + '_>> {
         Ok(match self {
             Self::Reference => Box::new(ReferenceBatches(plan)),
-            Self::Auto | Self::Compiled => Box::new(CompiledBatches::new(plan).map_err(Error::new)?),
-            Self::Vector => return Err(Error::new("this engine is not in this build")),
+            Self::Compiled => Box::new(CompiledBatches::new(plan).map_err(Error::new)?),
+            Self::Auto | Self::Vector => Box::new(Vector::new(plan)),
         })
     }
 }

@@ -1,6 +1,8 @@
 //! One run of a sweep, from plain operands to a verdict.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod passes;
+
+use rustc_hash::FxHashMap;
 use sim_core::{Design, Plan, Verdict};
 
 use crate::nodes::Lowered;
@@ -120,30 +122,7 @@ impl Job {
         let launch = Routine { halt: zero, stores, writes };
 
         let (is_over, counters) = (is_over_slot, machine.counters);
-        Self { graph: whole, operands, launch, is_over, edge, check, verdict, cycles, counters, outputs }.trimmed()
-    }
-
-    /// Without the slots that no result depends on, and the bits that nothing looks at.
-    fn trimmed(mut self) -> Self {
-        let next: FxHashMap<Slot, Word> = self.edge.stores.iter().copied().collect();
-        let mut wanted: Vec<Slot> =
-            [self.is_over, self.cycles].into_iter().chain(self.counters.iter().copied()).collect();
-        let mut pending = [self.check.roots(), Routine { stores: Vec::new(), ..self.edge.clone() }.roots()].concat();
-        let (mut live, mut seen) = (FxHashSet::default(), FxHashSet::default());
-        while !(wanted.is_empty() && pending.is_empty()) {
-            pending.extend(wanted.drain(..).filter(|&slot| live.insert(slot)).filter_map(|slot| next.get(&slot)));
-            for word in self.graph.cone(pending.drain(..), |word| seen.contains(&word)) {
-                seen.insert(word);
-                wanted.extend(if let Op::Load(slot) = self.graph[word].op { Some(slot) } else { None });
-            }
-        }
-        for routine in [&mut self.launch, &mut self.edge] {
-            routine.stores.retain(|(slot, _)| live.contains(slot));
-        }
-        for routine in [&mut self.launch, &mut self.edge, &mut self.check] {
-            *routine = routine.narrow(&mut self.graph);
-        }
-        self
+        Self { graph: whole, operands, launch, is_over, edge, check, verdict, cycles, counters, outputs }.optimized()
     }
 }
 
