@@ -1,0 +1,136 @@
+//! Merging expressions, so that what is left is the datapath and its controller.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use super::blocks::{Block, Bus, Diagram};
+
+/// With more expressions than this, as in an imported netlist, all that touch each other become one block.
+const MOST_LOGIC: usize = 24;
+
+/// A diagram that knows the neighbours of each block. A bus from a block to itself, which joins its copies, is kept
+/// out of that.
+struct Merger<'a> {
+    diagram: &'a mut Diagram,
+    sources: BTreeMap<usize, BTreeSet<usize>>,
+    users: BTreeMap<usize, BTreeSet<usize>>,
+}
+
+/// What becomes of an expression.
+enum Fate {
+    Stays,
+    Goes,
+    /// It is only wires from this block.
+    Dissolves(usize),
+    Joins(usize),
+}
+
+impl Diagram {
+    pub fn merge_glue(&mut self) {
+        let empty: BTreeMap<usize, BTreeSet<usize>> = self.blocks.keys().map(|&id| (id, BTreeSet::new())).collect();
+        let buses = std::mem::take(&mut self.buses);
+        let mut merger = Merger { diagram: self, sources: empty.clone(), users: empty };
+        buses.into_iter().for_each(|((from, to), bus)| merger.connect(from, to, bus));
+
+        merger.apply(Merger::as_wiring);
+        merger.apply(Merger::as_control);
+        merger.apply(Merger::as_subexpression);
+        if merger.diagram.blocks.values().filter(|block| block.is_logic()).count() > MOST_LOGIC {
+            merger.apply(Merger::as_crowd);
+        }
+    }
+}
+
+impl Merger<'_> {
+    /// Asks `rule` about every expression, and again whenever something next to it has changed.
+    fn apply(&mut self, rule: fn(&Self, usize) -> Fate) {
+        let mut waiting: VecDeque<usize> = self.diagram.blocks.keys().copied().collect();
+        while let Some(id) = waiting.pop_front() {
+            let fate =
+                if self.diagram.blocks.get(&id).is_some_and(Block::is_logic) { rule(self, id) } else { Fate::Stays };
+            if !matches!(fate, Fate::Stays) {
+                waiting.extend(self.sources[&id].iter().chain(&self.users[&id]));
+                self.remove(id, &fate);
+            }
+        }
+    }
+
+    /// What nothing uses is there for a monitor, and what has no source is a constant.
+    fn as_wiring(&self, id: usize) -> Fate {
+        match self.sources[&id].first() {
+            _ if self.users[&id].is_empty() => Fate::Goes,
+            _ if !self.block(id).operators.is_empty() => Fate::Stays,
+            None => Fate::Goes,
+            Some(&source) if self.sources[&id].len() == 1 => Fate::Dissolves(source),
+            Some(_) => Fate::Stays,
+        }
+    }
+
+    /// Bits that follow from the state of a machine are its outputs.
+    fn as_control(&self, id: usize) -> Fate {
+        let is_flags = || self.users[&id].iter().all(|&user| self.diagram.buses[&(id, user)].is_flags());
+        let is_whole = |controller: &&usize| self.block(**controller).is_controller() && self.block(id).copies == 1;
+        self.sources[&id].iter().find(is_whole).filter(|_| is_flags()).map_or(Fate::Stays, |&it| Fate::Joins(it))
+    }
+
+    /// An expression that only one other uses might as well have been written inside that.
+    fn as_subexpression(&self, id: usize) -> Fate {
+        let is_alike = |&&user: &&usize| {
+            let (this, user) = (self.block(id), self.block(user));
+            user.is_logic() && (this.copies, &this.groups) == (user.copies, &user.groups)
+        };
+        let only_user = self.users[&id].first().filter(|_| self.users[&id].len() == 1);
+        only_user.filter(is_alike).map_or(Fate::Stays, |&user| Fate::Joins(user))
+    }
+
+    /// The one with fewer buses joins the other, so that no bus is moved often.
+    fn as_crowd(&self, id: usize) -> Fate {
+        let buses = |id: usize| self.sources[&id].len() + self.users[&id].len();
+        let is_larger = |&&other: &&usize| self.block(other).is_logic() && buses(other) >= buses(id);
+        self.sources[&id].iter().chain(&self.users[&id]).find(is_larger).map_or(Fate::Stays, |&it| Fate::Joins(it))
+    }
+
+    fn block(&self, id: usize) -> &Block {
+        &self.diagram.blocks[&id]
+    }
+
+    fn connect(&mut self, from: usize, to: usize, bus: Bus) {
+        self.diagram.buses.entry((from, to)).or_default().join(bus);
+        if from != to {
+            self.users.entry(from).or_default().insert(to);
+            self.sources.entry(to).or_default().insert(from);
+        }
+    }
+
+    fn disconnect(&mut self, from: usize, to: usize) -> Bus {
+        self.users.entry(from).or_default().remove(&to);
+        self.sources.entry(to).or_default().remove(&from);
+        self.diagram.buses.remove(&(from, to)).unwrap_or_default()
+    }
+
+    fn remove(&mut self, id: usize, fate: &Fate) {
+        for source in self.sources[&id].clone() {
+            match (self.disconnect(source, id), fate) {
+                (bus, &Fate::Joins(heir)) if heir != source => self.connect(source, heir, bus),
+                _ => {}
+            }
+        }
+        for user in self.users[&id].clone() {
+            match (self.disconnect(id, user), fate) {
+                (bus, &(Fate::Joins(heir) | Fate::Dissolves(heir))) if heir != user => self.connect(heir, user, bus),
+                _ => {}
+            }
+        }
+        let chain = self.diagram.buses.remove(&(id, id));
+        if let (Some(mut gone), &Fate::Joins(heir)) = (self.diagram.blocks.remove(&id), fate) {
+            chain.into_iter().for_each(|chain| self.connect(heir, heir, chain));
+            self.diagram.blocks.entry(heir).and_modify(|heir| {
+                // Only the first few names are shown, so the order of a long list does not matter.
+                if gone.names.len() > heir.names.len() + MOST_LOGIC {
+                    std::mem::swap(&mut gone.names, &mut heir.names);
+                }
+                heir.names.extend(gone.names);
+                heir.operators.extend(gone.operators);
+            });
+        }
+    }
+}
