@@ -57,7 +57,6 @@ pub(super) struct Gate {
     pub inputs: [Bit; 3],
     /// The most gates on any way to its output.
     pub level: u32,
-    /// The first part that needed it.
     pub part: PartId,
 }
 
@@ -68,7 +67,8 @@ pub(super) struct Gates {
     pub blocks: Vec<(usize, u64)>,
     /// Whom new gates belong to.
     pub part: PartId,
-    known: FxHashMap<(Kind, [Bit; 3]), Bit>,
+    /// Only within a part. Sharing between parts would save little, and would charge one for another's gates.
+    known: FxHashMap<(PartId, Kind, [Bit; 3]), Bit>,
 }
 
 impl Gates {
@@ -89,7 +89,7 @@ impl Gates {
 
     fn shared(&mut self, kind: Kind, inputs: [Bit; 3]) -> Bit {
         let fresh = Bit(2 * self.all.len() as u32);
-        let bit = *self.known.entry((kind, inputs)).or_insert(fresh);
+        let bit = *self.known.entry((self.part, kind, inputs)).or_insert(fresh);
         if bit == fresh { self.push(kind, inputs, 1) } else { bit }
     }
 

@@ -16,7 +16,7 @@ use self::gates::{Bit, Kind};
 /// The size and the depth of a design.
 ///
 /// Each operation is built as its textbook circuit, from two-input gates and two-way multiplexers that each count as
-/// one gate and one level. Inverters and wires are free. Constants are folded, equal gates are shared, and a gate
+/// one gate and one level. Inverters and wires are free. Constants are folded, equal gates in a part are shared, and a gate
 /// that reaches no output, register or RAM is dropped. It prints as the tables of `vsim stats`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -95,11 +95,10 @@ impl Gates {
         self.bitwise(&resized(&halves, carries.len()), &carries, Self::xor)
     }
 
-    /// `a - b`, and whether it borrowed.
+    /// `a - b`, and whether it borrowed. As `!(!a + b)`, the zeros of a constant `b` fold away.
     pub fn subtract(&mut self, a: &[Bit], b: &[Bit]) -> (Word, Bit) {
-        let mut difference = self.add(a, &inverted(b), Bit::ONE);
-        let carry = difference.pop().unwrap_or(Bit::ONE);
-        (difference, !carry)
+        let sum = self.add(&inverted(a), b, Bit::ZERO);
+        (inverted(&sum[..a.len()]), sum[a.len()])
     }
 
     pub fn negated_if(&mut self, condition: Bit, word: &[Bit]) -> Word {

@@ -1,5 +1,6 @@
 //! A diagram in Graphviz's language. Users' names appear only in labels, and only through [`escaped`].
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::algo::has_path_connecting;
@@ -13,17 +14,21 @@ const CONTROL: &str = "#b3541e";
 const FAINT: &str = "#555555";
 
 /// A list in a label goes on in a new line after this many characters, and ends after this many items.
-const LINE_LENGTH: usize = 26;
+const LINE_LENGTH: usize = 32;
 const MOST_ITEMS: usize = 12;
 
 const PREAMBLE: &str = r##"digraph schematic {
-  graph [fontname="Helvetica", labelloc=t, nodesep=0.35, ranksep=0.3, pad=0.2, newrank=true]
+  graph [fontname="Helvetica", labelloc=t, nodesep=0.35, ranksep=0.3, pad=0.2]
   node [fontname="Helvetica", fontsize=12, style=filled, color="#333333", margin="0.12,0.05", width=0, height=0]
   edge [fontname="Helvetica", fontsize=10, fontcolor="#555555", color="#333333", arrowsize=0.6]"##;
 
 pub(super) fn write(title: &str, diagram: &Diagram) -> String {
-    let mut lines = vec![PREAMBLE.into(), format!("  label=<<b>{}</b><br/> >", escaped(title))];
-    let (signals, drawn) = control_signals(diagram);
+    let (mut controls, drawn) = split_control(diagram);
+    let mut key = small(FAINT, "Numbers on lines are bits: 3×4 is three buses of 4.");
+    if controls.values().any(|control| !control.signals.is_empty()) {
+        key += &small(CONTROL, " Names in this colour are control signals.");
+    }
+    let mut lines = vec![PREAMBLE.into(), format!("  label=<<b>{}</b><br/>{key}<br/> >", escaped(title))];
     let mut blocks: Vec<(&usize, &Block)> = diagram.blocks.iter().collect();
     blocks.sort_by_key(|(_, block)| &block.groups);
     let mut open: &[(String, usize)] = &[];
@@ -39,7 +44,7 @@ pub(super) fn write(title: &str, diagram: &Diagram) -> String {
             ));
         }
         open = &block.groups;
-        lines.push(format!("  n{id} [{}]", node(block, signals.get(id))));
+        lines.push(format!("  n{id} [{}]", node(block, &controls.remove(id).unwrap_or_default())));
     }
     lines.extend(open.iter().map(|_| "  }".into()));
     lines.extend(edges(diagram, drawn));
@@ -49,44 +54,58 @@ pub(super) fn write(title: &str, diagram: &Diagram) -> String {
 
 type Buses<'a> = Vec<((usize, usize), &'a Bus)>;
 
-/// For each block, the names of the bits that it takes from a controller; and the buses that are left to draw.
-/// A line to every register would hide the datapath.
-fn control_signals(diagram: &Diagram) -> (BTreeMap<usize, Vec<&str>>, Buses<'_>) {
-    let (mut signals, mut drawn): (BTreeMap<usize, Vec<&str>>, Buses<'_>) = Default::default();
-    for (&(from, to), bus) in &diagram.buses {
-        let is_steering = diagram.blocks[&from].is_controller() && diagram.blocks[&to].kind != Kind::Output;
-        let names: Option<Vec<&str>> =
-            bus.signals.keys().map(|bit| diagram.bit_names.get(bit).map(String::as_str)).collect();
-        match names.filter(|_| is_steering) {
-            Some(names) => signals.entry(to).or_default().extend(names),
-            None => drawn.push(((from, to), bus)),
-        }
-    }
-    signals.values_mut().for_each(Vec::dedup);
-    (signals, drawn)
+/// What a block has to do with a controller, which is written in it. A line to every register would hide the datapath.
+#[derive(Default)]
+struct Control<'a> {
+    /// The bits that steer it.
+    signals: Vec<&'a str>,
+    /// For a controller, the blocks that it looks at.
+    sources: Vec<&'a str>,
 }
 
-fn node(block: &Block, signals: Option<&Vec<&str>>) -> String {
-    let (shape, fill, kind) = appearance(block);
-    let small = |color: &str, text: String| format!(r#"<font point-size="10" color="{color}">{text}</font>"#);
-    let (own, merged) = block.names.split_at(if block.is_logic() { block.names.len() } else { 1 });
-    let name =
-        marked(&list(own.iter().rev().map(|name| if name.is_empty() { "logic" } else { name }), ", "), block.copies);
-    let mut lines = vec![if block.is_logic() { name } else { format!("<b>{name}</b>") }];
-    lines.extend((!kind.is_empty()).then(|| small(FAINT, kind)));
-    lines.extend(
-        (!block.facts.moduli.is_empty() && matches!(block.kind, Kind::Part(_)))
-            .then(|| small(FAINT, format!("mod {}", list(block.facts.moduli.iter().map(String::as_str), ", ")))),
-    );
-    if block.is_controller() {
-        lines.push(small(CONTROL, format!("states: {}", list(block.facts.states.iter().map(String::as_str), ", "))));
-        lines.extend(
-            (!merged.is_empty())
-                .then(|| small(CONTROL, format!("signals: {}", list(merged.iter().map(String::as_str), ", ")))),
-        );
+/// The control of each block that has any, and the buses that are left to draw.
+fn split_control(diagram: &Diagram) -> (BTreeMap<usize, Control<'_>>, Buses<'_>) {
+    let (mut controls, mut drawn): (BTreeMap<usize, Control<'_>>, Buses<'_>) = Default::default();
+    let fan_out = |id: usize| diagram.buses.range((id, 0)..(id + 1, 0)).count();
+    for (&(from, to), bus) in &diagram.buses {
+        let (source, user) = (&diagram.blocks[&from], &diagram.blocks[&to]);
+        let names = bus.signals.keys().map(|bit| diagram.bit_names.get(bit).map(String::as_str));
+        match names.collect::<Option<Vec<&str>>>() {
+            Some(names) if source.is_controller() && user.kind != Kind::Output => {
+                controls.entry(to).or_default().signals.extend(names);
+            }
+            // A block that only a controller reads keeps its line, or it would seem to lead nowhere.
+            _ if user.is_controller() && source.kind != Kind::Input && fan_out(from) > 1 => {
+                controls.entry(to).or_default().sources.push(&source.names[0]);
+            }
+            _ => drawn.push(((from, to), bus)),
+        }
     }
-    lines.extend(signals.map(|names| small(CONTROL, list(names.iter().copied(), ", "))));
+    controls.values_mut().for_each(|control| control.signals.dedup());
+    (controls, drawn)
+}
+
+fn node(block: &Block, control: &Control<'_>) -> String {
+    let (shape, fill, kind) = appearance(block);
+    let names: Vec<&str> = block.names.iter().map(|name| if name.is_empty() { "logic" } else { name }).collect();
+    let (own, merged) = names.split_at(if block.is_logic() { names.len() } else { 1 });
+    let name = marked(&list("", own.iter().rev()), block.copies);
+    let mut lines = vec![if block.is_logic() { name } else { format!("<b>{name}</b>") }];
+    let states = if block.is_controller() { &block.facts.states[..] } else { &[] };
+    let details = [
+        (FAINT, kind),
+        (FAINT, list("mod ", block.facts.moduli.iter())),
+        (CONTROL, list("states: ", states.iter())),
+        (CONTROL, list("signals: ", merged.iter())),
+        (CONTROL, list("", control.signals.iter())),
+        (FAINT, list("also reads: ", control.sources.iter())),
+    ];
+    lines.extend(details.iter().filter(|(_, text)| !text.is_empty()).map(|(color, text)| small(color, text)));
     format!(r#"{shape}, fillcolor="{fill}", label=<{}>"#, lines.join("<br/>"))
+}
+
+fn small(color: &str, text: &str) -> String {
+    format!(r#"<font point-size="10" color="{color}">{text}</font>"#)
 }
 
 /// The shape, the colour, and what to call it.
@@ -100,10 +119,12 @@ fn appearance(block: &Block) -> (&'static str, &'static str, String) {
     let bits = if widths == "1" { "1 bit".into() } else { format!("{widths} bits") };
     let component = match &block.kind {
         Kind::Input | Kind::Output => return ("shape=box, style=\"filled,rounded\"", "#ffffff", String::new()),
-        Kind::Instance(circuit) => return ("shape=box, peripheries=2", "#ece4f4", escaped(circuit)),
+        Kind::Instance(circuit) => {
+            return ("shape=box, peripheries=2", "#ece4f4", format!("instance of {}", escaped(circuit)));
+        }
         Kind::Part(component) => component,
     };
-    let operators = || list(block.operators.iter().copied(), "  ");
+    let operators = || list("", block.operators.iter());
     let (shape, fill, kind) = match component {
         Component::Register => return ("shape=box", STORAGE, format!("&#9655; register, {bits}")),
         Component::Rom => return ("shape=cylinder", STORAGE, format!("ROM, {depths} × {bits}")),
@@ -153,11 +174,18 @@ fn edges(diagram: &Diagram, mut buses: Buses<'_>) -> Vec<String> {
     lines
 }
 
-/// `12`, or `3×4` for three signals of four bits; nothing for a single wire.
+/// Such as `12`, or `3×4+1` for three signals of four bits and a single bit. A lone wire needs none.
 fn width(bus: &Bus) -> Option<String> {
-    let (total, count) = (bus.widths().map(u64::from).sum::<u64>(), bus.signals.len() as u64);
-    let is_regular = count > 1 && total > count && bus.widths().all(|width| u64::from(width) * count == total);
-    (total > 1).then(|| if is_regular { format!("{count}×{}", total / count) } else { total.to_string() })
+    let mut widths: Vec<u32> = bus.widths().collect();
+    widths.sort_by_key(|&width| Reverse(width));
+    let term = |alike: &[u32]| match alike {
+        [width] => width.to_string(),
+        [1, ..] => alike.len().to_string(),
+        _ => format!("{}×{}", alike.len(), alike[0]),
+    };
+    let terms: Vec<String> = widths.chunk_by(PartialEq::eq).map(term).collect();
+    let total: u64 = widths.iter().copied().map(u64::from).sum();
+    (total > 1).then(|| if terms.len() > 3 { total.to_string() } else { terms.join("+") })
 }
 
 fn span(numbers: &BTreeSet<u32>) -> String {
@@ -167,21 +195,17 @@ fn span(numbers: &BTreeSet<u32>) -> String {
     }
 }
 
-/// `items` as the text of a label.
-fn list<'a>(items: impl ExactSizeIterator<Item = &'a str>, separator: &str) -> String {
+/// `items` after `heading`, as the text of a label. Empty if there are none.
+fn list(heading: &str, items: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
     let count = items.len();
     let shown = if count > MOST_ITEMS { MOST_ITEMS / 2 } else { count };
     let rest = (shown < count).then(|| format!("{} more", count - shown));
-    let (mut text, mut column) = (String::new(), 0);
-    for item in items.take(shown).map(String::from).chain(rest) {
-        if column > 0 && column + item.len() > LINE_LENGTH {
-            text.extend([separator.trim_end(), "<br/>"]);
-            column = 0;
-        } else if column > 0 {
-            text.push_str(separator);
-        }
-        column += item.len() + separator.len();
-        text.push_str(&escaped(&item));
+    let (mut text, mut column) = (String::new(), heading.len());
+    for item in items.take(shown).map(|item| item.as_ref().to_owned()).chain(rest) {
+        let is_full = !text.is_empty() && column + item.len() > LINE_LENGTH;
+        let separator = if is_full { ",<br/>" } else { ", " };
+        column = if is_full { 0 } else { column } + item.len() + 2;
+        text.extend([if text.is_empty() { heading } else { separator }, &escaped(&item)]);
     }
     text
 }

@@ -179,11 +179,11 @@ impl Level<'_> {
         let mut machines: FxHashMap<Signal, &[String]> = FxHashMap::default();
         // Ports have the names that matter outside, and the others those that matter here.
         let (inner, ports): (Vec<_>, Vec<_>) = netlist.nets().iter().partition(|net| net.role == Role::Internal);
-        for net in inner.into_iter().chain(ports).filter(|net| self.groups_or_top(net.scope)).collect::<Vec<_>>() {
+        for net in inner.into_iter().chain(ports).filter(|net| self.is_in_level(net.scope)).collect::<Vec<_>>() {
             match (&net.bus.encoding, &net.bus.signals[..]) {
                 (Encoding::States(names), &[state]) => drop(machines.insert(state, names)),
                 (Encoding::Unsigned(1), &[bit]) => {
-                    drop(self.diagram.bit_names.entry(bit).or_insert(shared_name(&net.name)))
+                    self.diagram.bit_names.entry(bit).or_insert_with(|| shared_name(&net.name));
                 }
                 _ => {}
             }
@@ -209,7 +209,7 @@ impl Level<'_> {
         self.count_channels(channels);
     }
 
-    fn groups_or_top(&self, scope: ScopeId) -> bool {
+    fn is_in_level(&self, scope: ScopeId) -> bool {
         let mut around = std::iter::successors(Some(scope), |&scope| self.netlist.scope(scope).parent);
         around.find(|&scope| self.netlist.scope(scope).kind != ScopeKind::Group) == Some(self.top)
     }

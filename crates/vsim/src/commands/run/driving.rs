@@ -1,18 +1,24 @@
 //! What a run applies to its inputs, and when it ends.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use sim_core::limits::DEFAULT_MAX_CYCLES;
 use sim_core::{Design, End, Failure, Outcome, Stimulus};
 use sim_lang::Options;
+use sim_verify::read_stimulus;
 
+use crate::commands::sweep::files::{complaint, read, warn};
 use crate::error::{Error, Result};
-use crate::ports::PortArgs;
+use crate::ports::{PortArgs, value};
 
 #[derive(Debug, clap::Args)]
 pub struct DriveArgs {
     #[command(flatten)]
     ports: PortArgs,
+
+    /// Drive the inputs, and check the outputs, from a table with a row for each cycle
+    #[arg(long, value_name = "FILE", conflicts_with = "force")]
+    stimulus: Option<PathBuf>,
 
     /// For a run with no handshake: how many rising edges to clock
     #[arg(long, value_name = "N", value_parser = count)]
@@ -44,7 +50,7 @@ impl DriveArgs {
 
     /// The files that it reads.
     pub fn files(&self) -> Vec<PathBuf> {
-        Vec::new()
+        self.stimulus.iter().cloned().collect()
     }
 
     pub fn is_traced_by_default(&self, design: &Design) -> bool {
@@ -52,6 +58,27 @@ impl DriveArgs {
     }
 
     pub fn stimulus(&self, design: &Design, command: &clap::Command) -> Result<Stimulus> {
+        match &self.stimulus {
+            Some(path) => self.table(path, design, command),
+            None => self.operation(design, command),
+        }
+    }
+
+    /// After its last row, the inputs hold.
+    fn table(&self, path: &Path, design: &Design, command: &clap::Command) -> Result<Stimulus> {
+        let mut held = Vec::new();
+        for (index, port, text) in self.ports.given(design, command)? {
+            held.extend(text.map(|text| value(port, text)).transpose()?.map(|value| (index, value)));
+        }
+        let (mut stimulus, warnings) =
+            read_stimulus(&read(path)?, design, &held).map_err(|flaw| complaint(path, flaw))?;
+        warn(path, &warnings);
+        stimulus.end = self.end(Some(stimulus.rows.len().saturating_sub(1) as u64))?;
+        Ok(stimulus)
+    }
+
+    /// Inputs that are applied and held.
+    fn operation(&self, design: &Design, command: &clap::Command) -> Result<Stimulus> {
         let operands = self.ports.values(design, command)?;
         if design.handshake.is_some() && self.cycles.is_some() {
             let error = Error::new("this circuit has a handshake, so it decides how many cycles it takes");

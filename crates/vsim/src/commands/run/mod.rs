@@ -6,7 +6,7 @@ mod tracing;
 mod viewer;
 
 use serde_json::{Map, Value, json};
-use sim_core::{Design, Outcome};
+use sim_core::{Design, End, Outcome};
 
 use self::driving::DriveArgs;
 use self::tracing::{TraceArgs, Traced};
@@ -69,7 +69,8 @@ impl Args {
         let mut watch =
             elaborated.until.into_iter().fold(design.watch(), |it, goal| it.with_goal(&design.netlist, goal));
         let plan = self.tracing.plan(design, &stimulus, self.driving.is_traced_by_default(design), &mut watch)?;
-        let mut engine = self.engine.single(&design.netlist, watch)?;
+        let edges = if let End::After(edges) = stimulus.end { Some(edges) } else { None };
+        let mut engine = self.engine.single_for(&design.netlist, watch, edges)?;
 
         let inputs = [opened.paths, self.driving.files()].concat();
         let Some((mut outcome, traced)) = plan.run(design, &mut *engine, &stimulus, &inputs)? else {

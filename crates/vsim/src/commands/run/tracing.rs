@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use sim_core::{Design, End, Engine, Outcome, Recorder, RunError, Stimulus, Watch};
 use sim_lang::nearest;
@@ -10,6 +9,7 @@ use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window, terminal_width}
 
 use super::driving::count;
 use super::file::{Destination, Format, Written};
+use crate::commands::sweep::progress::{INTERRUPTED, catch_interrupts, exit_interrupted};
 use crate::error::{Error, Result};
 use crate::output::remark;
 
@@ -19,11 +19,6 @@ const MOST_WAVE_CYCLES: u64 = 10_000;
 
 /// The memory that `--last` may take.
 const LAST_BYTES: u64 = 1 << 30;
-
-/// As a shell reports a command that Ctrl-C ended.
-const INTERRUPTED_STATUS: i32 = 130;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Tracing")]
@@ -180,8 +175,8 @@ impl Plan<'_> {
         inputs: &[PathBuf],
     ) -> Result<Option<(Outcome, Traced)>> {
         if self.file.as_ref().is_some_and(|(destination, _)| !destination.is_stream()) {
-            // If this fails, Ctrl-C leaves a draft behind, which is no reason not to run.
-            let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+            // Only a file has a draft to remove. A write to a pipe may block, and must then stay interruptible.
+            catch_interrupts();
         }
         let path = self.file.as_ref().map(|(destination, _)| destination.path.clone()).unwrap_or_default();
         let takes_stdout = self.args.takes_stdout();
@@ -191,7 +186,7 @@ impl Plan<'_> {
             Err(RunError::Trace(cause)) => Err(Error::writing(&path, cause)),
             Err(RunError::Stopped(_)) => {
                 remark(format!("interrupted; {} was not written", path.display()));
-                std::process::exit(INTERRUPTED_STATUS)
+                exit_interrupted()
             }
             Err(error) => Err(error.into()),
         }
