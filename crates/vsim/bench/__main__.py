@@ -1,0 +1,95 @@
+"""Races vsim against Verilator, CXXRTL and Icarus, and prints the results as Markdown tables."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+import edits
+import engines
+import growth
+import machine
+import picorv32
+import sweeps
+import traces
+from context import Bench
+from peers import ROOT, Peers
+from process import BenchError
+from report import Report
+from timing import Timer
+
+SECTIONS = {
+    "sweeps": sweeps,
+    "traces": traces,
+    "edits": edits,
+    "picorv32": picorv32,
+    "engines": engines,
+    "growth": growth,
+}
+
+
+def parse() -> argparse.Namespace:
+    listing = "\n".join(f"  {name:9} {module.__doc__}" for name, module in SECTIONS.items())
+    parser = argparse.ArgumentParser(
+        prog="python3 crates/vsim/bench",
+        description=__doc__,
+        epilog=f"sections:\n{listing}\n\nA missed target is marked. Only an error or a disagreement fails the run.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", help="what to measure (default: everything)")
+    add("--vsim", type=Path, default=ROOT / "target/release/vsim", metavar="BINARY", help="default: the release build")
+    add("--rounds", type=int, metavar="N", help="how many rounds a median is of (default: 5, or 3 with --quick)")
+    add("--quick", action="store_true", help="less work in each process, and smaller designs: rough figures")
+    add("--cpu-time", action="store_true", help="count user and system time, not the wall clock: for a busy machine")
+    add("--only", default="", metavar="TEXT", help="of the arithmetic units, only those with TEXT in their names")
+    add("--without", action="append", default=[], choices=["feedback", "cxxrtl", "icarus"], help="leave a peer out")
+    options = parser.parse_intermixed_args()
+    for name in options.sections:
+        if name not in SECTIONS:
+            parser.error(f"there is no section `{name}`; there are {', '.join(SECTIONS)}")
+    if options.rounds is not None and options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    if not (options.vsim.is_file() and os.access(options.vsim, os.X_OK)):
+        parser.error(f"{options.vsim} is not a program; run `cargo build --release`, or name one with --vsim")
+    return options
+
+
+def describe(bench: Bench) -> None:
+    timer = bench.timer
+    clock = "user and system time" if timer.cpu_time else "wall-clock time"
+    method = f"Figures are medians of {timer.rounds} interleaved rounds, in {clock} of whole processes"
+    bench.report.section("Machine", f"{method}.\nA race gives each about {timer.goal:g} s of work, on one thread.")
+    rows = [["Instruction set", machine.instruction_set()], ["Cores", str(machine.cores())]]
+    rows.append(["Load average at the start", f"{os.getloadavg()[0]:.1f}"])
+    rows += map(list, {"vsim": machine.version(bench.vsim, "--version"), **bench.peers.versions}.items())
+    bench.report.table(["Processor", machine.processor()], rows)
+
+
+def main() -> None:
+    options = parse()
+    machine.require_packages()
+    folder = ROOT / "target/bench"
+    bench = Bench(
+        vsim=options.vsim.resolve(),
+        folder=folder,
+        peers=Peers(folder / "cache"),
+        timer=Timer(options.rounds or (3 if options.quick else 5), 0.25 if options.quick else 1, options.cpu_time),
+        report=Report(),
+        quick=options.quick,
+        only=options.only,
+        without=frozenset(options.without),
+    )
+    describe(bench)
+    for name in options.sections or SECTIONS:
+        SECTIONS[name].measure(bench)
+    bench.report.conclude()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except BenchError as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,74 @@
+"""Random operands through each unit, one stimulus at a time and in lanes, against every peer."""
+
+from functools import partial
+from pathlib import Path
+
+import machine
+from context import Bench
+from peers import fill, harness
+from process import Finished, progress, run
+from report import figure, times
+from timing import Contender, Series
+from units import DESIGNS, M1, VEDIC_LONG, Sweeps, Unit, chosen
+
+METHOD = """\
+Each simulator draws the same uniform operands, encodes them, simulates and checks the results, and all count the same
+cycles. Icarus alone reads prepared operands and answers. A ratio is the peer's time per cycle over vsim's."""
+
+FEEDBACK = "Verilator, feedback"
+TRAINING_RUNS = 20_000
+
+
+def measure(bench: Bench) -> None:
+    results = {unit: _race(bench, unit) for unit in chosen(bench, [*DESIGNS, VEDIC_LONG])}
+    if not results:
+        return
+    names = list(next(iter(results.values())))
+    others = [name for name in names if name not in ("compiled", "vector", "Verilator")]
+    report = bench.report
+
+    def ratios(title: str, engine: str, first: float, rest: float) -> None:
+        rows = []
+        for unit, result in results.items():
+            ratio = {name: (series / result[engine]).median for name, series in result.items()}
+            verdict = report.at_least(f"{title}, {unit.name}", ratio["Verilator"], first if unit == M1 else rest)
+            rows.append([unit.name, *verdict, *(times(ratio[name]) for name in others)])
+        report.table([title, "Verilator", "Target", *others], rows)
+
+    report.section("Random operands", METHOD)
+    ratios("One stimulus at a time", "compiled", 2, 1.2)
+    share = 1 if machine.instruction_set() == "AVX-512" else 0.5
+    ratios("Sweep", "vector", 10 * share, 5 * share)
+    rows = [[unit.name, *(figure(series.median) for series in result.values())] for unit, result in results.items()]
+    report.table(["ns per cycle", *names], rows)
+
+
+def _race(bench: Bench, unit: Unit) -> dict[str, Series]:
+    sweeps, peers = Sweeps(bench.vsim, unit), bench.peers
+    verilog = {f"{unit.module}.v": bench.export(unit.circuit)}
+
+    def native(peer: str, program: Path) -> Contender:
+        return lambda runs: sweeps.theirs(runs, peer, run([program, *unit.arguments(runs)]))
+
+    contenders: dict[str, Contender] = {name: partial(sweeps.ours, engine=name) for name in ("compiled", "vector")}
+    verilator = peers.verilator(unit.module, verilog | unit.headers() | harness("sweep_verilator.cpp"))
+    contenders["Verilator"] = native("Verilator", verilator)
+    if "feedback" not in bench.without:
+        contenders[FEEDBACK] = native(FEEDBACK, peers.with_feedback(verilator, unit.arguments(TRAINING_RUNS)))
+    if "cxxrtl" not in bench.without:
+        cxxrtl = peers.cxxrtl(unit.module, verilog | unit.headers() | harness("sweep_cxxrtl.cpp"))
+        contenders["CXXRTL"] = native("CXXRTL", cxxrtl)
+    if "icarus" not in bench.without:
+        folder = bench.scratch("icarus")
+        fill(folder, verilog | harness("sweep_icarus.v"))
+        run(unit.icarus(), folder)
+        contenders["Icarus"] = lambda runs: sweeps.theirs(runs, "Icarus", icarus(bench, unit, runs, folder))
+    progress(f"random operands: {unit.name}")
+    return bench.timer.race(contenders)
+
+
+def icarus(bench: Bench, unit: Unit, runs: int, folder: Path) -> Finished:
+    """Runs the bench that is compiled in `folder`. Preparing its operands is not part of the time."""
+    operands = bench.peers.native("operands", unit.headers() | harness("operands.cpp"))
+    (folder / "operands.txt").write_text(run([operands, *unit.arguments(runs)]).output)
+    return run(["vvp", "-n", "a.out", "+operands=operands.txt"], folder)
