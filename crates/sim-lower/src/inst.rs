@@ -152,7 +152,15 @@ impl Op {
 
     /// Computes the [`Result`](Self::Result)s of a long operation.
     pub fn evaluate_long(self, args: &[u64], results: &mut [u64]) {
+        let join = |words: &[u64]| words.iter().rev().fold(0, |high, &word| high << 64 | u128::from(word));
         match self {
+            // Most are this short, and take less time than it takes to set up the general case.
+            Self::LongDiv { left: 2 } if args.len() <= 4 => {
+                let (a, b) = (join(&args[..2]), join(&args[2..]));
+                let quotient = a.checked_div(b).unwrap_or(0);
+                let words = [quotient, a - quotient * b].map(|number| [number as u64, (number >> 64) as u64]);
+                results.copy_from_slice(words.as_flattened());
+            }
             Self::LongMul { left, .. } => {
                 let (a, b) = args.split_at(left as usize);
                 sim_core::words::multiply(a, b, results);

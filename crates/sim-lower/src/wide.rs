@@ -1,5 +1,8 @@
 //! Unsigned arithmetic on numbers of any number of words. A missing word is 0, and results wrap to `width` bits.
 
+use num_bigint::BigInt;
+use sim_core::Bits;
+
 use crate::value::{Words, word_widths};
 use crate::{Graph, Op, Word};
 
@@ -107,11 +110,31 @@ impl Graph {
     pub(crate) fn divide(&mut self, pair: [&[Word]; 2]) -> [Words; 2] {
         match pair.map(|words| self.significant(words)) {
             [&[a], &[b]] => [Op::Div, Op::Rem].map(|op| Words::from_elem(self.binary(op, a, b), 1)),
+            [a, b] if let Some(results) = self.divide_by_reciprocal(a, b) => results,
             [a, b] => {
                 let results = self.long(Op::LongDiv { left: a.len() as u32 }, [a, b]);
                 [results[..a.len()].into(), results[a.len()..].into()]
             }
         }
+    }
+
+    /// As with a [`Reciprocal`](crate::Reciprocal), if the divisor is a constant and the product is short. This shift
+    /// is always enough.
+    fn divide_by_reciprocal(&mut self, dividend: &[Word], divisor: &[Word]) -> Option<[Words; 2]> {
+        let constant: Vec<u64> = divisor.iter().map(|&word| self.as_const(word)).collect::<Option<_>>()?;
+        let constant = Bits::from_words(constant, 64 * divisor.len() as u32).to_unsigned();
+        let (own, bits) =
+            (64 * (dividend.len() as u32 - 1) + self[dividend[dividend.len() - 1]].bits, constant.bits() as u32);
+        if bits == 0 || bits > own || dividend.len() * (dividend.len() + 1) > SPELLED_OUT_PRODUCTS {
+            return None;
+        }
+        let factor = self.constants(&Bits::from_integer(&((BigInt::from(1) << (own + bits)) / constant + 1), own + 2));
+        let product = self.multiply([dividend, &factor], 2 * own + 1);
+        let product = self.value(&product, 2 * own + 1);
+        let quotient = self.slice(&product, own + bits, own + 1 - bits);
+        let quotient = self.words(&quotient);
+        let multiple = self.multiply([&quotient, divisor], bits);
+        Some([quotient, self.subtract([dividend, &multiple], bits)])
     }
 
     fn long(&mut self, op: Op, pair: [&[Word]; 2]) -> Words {

@@ -143,7 +143,7 @@ impl<'a> Maker<'a> {
         use Op::*;
         let like = self.pick();
         let width = if self.rng.bool() { self.builder.width(like) } else { self.width() };
-        let (op, width, operands) = match self.rng.u8(..24) {
+        let (op, width, operands) = match self.rng.u8(..26) {
             0 => (self.one_of([Wire, Not]), width, self.operands(width, 1)),
             1..=3 => (self.one_of([And, Or, Xor]), width, self.operands(width, 2)),
             4 => (self.one_of([And, Or, Xor]), 1, self.operands(1, 2)),
@@ -173,6 +173,8 @@ impl<'a> Maker<'a> {
                 _ if self.rng.bool() => (Parity, 1, vec![like]),
                 own => (PriorityEncode, own.next_power_of_two().ilog2().max(1) + self.rng.u32(..2), vec![like]),
             },
+            22 => return self.sum_of_tables(width),
+            23 => (self.one_of([Div, Rem]), width, vec![self.operand(width), self.constant(width)]),
             19 => (Decode, width, vec![self.index()]),
             20 | 21 => {
                 let largest = random_bits(self.rng, width).to_unsigned();
@@ -185,6 +187,17 @@ impl<'a> Maker<'a> {
             }
         };
         self.builder.node(op, width, &operands)
+    }
+
+    fn sum_of_tables(&mut self, width: u32) -> Signal {
+        let read = |maker: &mut Self| {
+            let (depth, bits) = (maker.rng.u32(1..=64), maker.rng.u32(1..=6));
+            let contents: Vec<Bits> = (0..depth).map(|_| random_bits(maker.rng, width)).collect();
+            let (memory, address) = (maker.builder.memory(width, depth, contents), maker.operand(bits));
+            maker.builder.node(Op::Read(memory), width, &[address])
+        };
+        let entries: Vec<Signal> = (0..self.rng.usize(1..6)).map(|_| read(self)).collect();
+        self.builder.node(Op::Add, width, &entries)
     }
 
     fn one_of<T, const N: usize>(&mut self, choices: [T; N]) -> T {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::instruction_set::Loop;
+use crate::instruction_set::{Loop, MANY, ManyKernel};
 use crate::lane::{BLOCK, Lane, Line, Size, lanes, lanes_mut};
 use crate::program::{Column, Home, Program, Work};
 
@@ -57,6 +57,7 @@ impl Map {
                     let inputs = std::array::from_fn(|position| inputs.get(position).copied().unwrap_or_default());
                     Call::Kernel { kernel: &**kernel, output: outputs[0], inputs }
                 }
+                Work::Many(kernel) => Call::Many { kernel, output: outputs[0], inputs },
                 work => Call::LaneByLane { work, outputs, inputs },
             });
         }
@@ -74,6 +75,7 @@ pub(crate) struct Linked<'a> {
 
 enum Call<'a> {
     Kernel { kernel: &'a dyn Loop, output: Place, inputs: [Place; 3] },
+    Many { kernel: &'a ManyKernel, output: Place, inputs: Vec<Place> },
     LaneByLane { work: &'a Work, outputs: Vec<Place>, inputs: Vec<Place> },
 }
 
@@ -120,9 +122,24 @@ impl Arena {
                     };
                     kernel(output, a, b, c);
                 }
+                Call::Many { kernel, output, inputs } => self.many(kernel, *output, inputs, blocks),
                 Call::LaneByLane { work, outputs, inputs } => self.lane_by_lane(work, outputs, inputs, count),
             }
         }
+    }
+
+    #[inline(never)]
+    fn many(&mut self, kernel: &ManyKernel, output: Place, inputs: &[Place], blocks: usize) {
+        let (before, rest) = self.lines.split_at_mut(output.line);
+        let (filled, after) = rest.split_at_mut(blocks * output.size);
+        let mut columns: [&[Line]; MANY] = [&[]; MANY];
+        for (column, place) in columns.iter_mut().zip(inputs) {
+            *column = match place.line.checked_sub(output.line + filled.len()) {
+                Some(line) => &after[Place { line, ..*place }.lines(blocks)],
+                None => &before[place.lines(blocks)],
+            };
+        }
+        kernel(filled, &columns[..inputs.len()]);
     }
 
     #[inline(never)]

@@ -7,6 +7,7 @@ use sim_lower::{Graph, Job, Op, Routine, Slot, Word};
 use crate::InstructionSet;
 use crate::lane::BLOCK;
 use crate::program::{Column, Program};
+use crate::rewrite::narrow_early;
 use crate::runner::Runner;
 use crate::translate::translate;
 
@@ -47,6 +48,9 @@ impl<'a> Vector<'a> {
     /// An engine that uses `set`. No result depends on that.
     pub fn with_instruction_set(plan: Plan<'a>, set: InstructionSet) -> Self {
         let mut job = Job::new(&plan);
+        for routine in [&mut job.launch, &mut job.edge, &mut job.check] {
+            *routine = narrow_early(&mut job.graph, routine);
+        }
         let (run, bank) = (job.graph.slot(64), job.graph.slot(16));
         let (edge, ended) = counted_edge(&mut job, plan.cycles);
         let graph = &mut job.graph;

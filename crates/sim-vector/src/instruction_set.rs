@@ -25,6 +25,11 @@ impl<F: Fn(&mut [Line], &[Line], &[Line], &[Line]) + Send + Sync + 'static> Loop
 
 pub(crate) type Kernel = Box<dyn Loop>;
 
+/// A loop that fills its first column from up to [`MANY`] others.
+pub(crate) type ManyKernel = Box<dyn Fn(&mut [Line], &[&[Line]]) + Send + Sync>;
+
+pub(crate) const MANY: usize = 16;
+
 macro_rules! levels {
     ($($level:ident: $module:ident = [$($feature:tt),*];)*) => {
         $(#[cfg(target_arch = "x86_64")]
@@ -95,8 +100,14 @@ impl InstructionSet {
         }
     }
 
-    /// Whether it includes AVX2, whose byte shuffle no compiler finds by itself.
-    pub(crate) fn has_shuffle(self) -> bool {
-        self.0 != Level::Portable
+    /// If it includes AVX2.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn avx2(self) -> Option<Avx2> {
+        (self.0 != Level::Portable).then_some(Avx2(()))
     }
 }
+
+/// Proof that this processor has AVX2.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2(());

@@ -11,6 +11,7 @@ mod kernels;
 mod lane;
 mod patterns;
 mod program;
+mod rewrite;
 mod runner;
 mod translate;
 

@@ -2,7 +2,7 @@
 
 use sim_lower::{Op, RamId, Slot};
 
-use crate::instruction_set::Kernel;
+use crate::instruction_set::{Kernel, ManyKernel};
 use crate::lane::Size;
 
 /// A column that has no place in memory yet.
@@ -24,6 +24,8 @@ pub(crate) enum Home {
 pub(crate) enum Work {
     /// Fills one output from at most three inputs.
     Kernel(Kernel),
+    /// The same from more.
+    Many(ManyKernel),
     /// The rest work on lanes of 64 bits, one lane at a time. This has the arguments and results of its operation.
     Long(Op),
     /// From the bank and the address.

@@ -49,7 +49,7 @@ pub(crate) struct Runner<'a> {
     /// The lanes that are picked out of a group.
     picked: Vec<u16>,
     #[cfg(target_arch = "x86_64")]
-    sieves: Vec<crate::kernels::shuffle::Sieve>,
+    sieves: Vec<crate::kernels::avx2::Sieve>,
 }
 
 impl<'a> Runner<'a> {
@@ -206,24 +206,26 @@ impl<'a> Runner<'a> {
     #[inline(always)]
     fn sift(&mut self, from: usize, to: usize, alive: usize) {
         (self.groups[from].count, self.groups[from].first) = (0, None);
-        let (start, set) = (self.groups[to].count, self.engine.set);
+        let start = self.groups[to].count;
         self.groups[to].count += alive;
         if alive == 0 {
             return;
         }
         let pairs = self.groups[from].state.iter().zip(&self.groups[to].state);
+        let are_bytes_done = false;
         #[cfg(target_arch = "x86_64")]
-        if set.has_shuffle() {
-            use crate::kernels::shuffle;
-            shuffle::sieves(&self.alive, &mut self.sieves);
+        let are_bytes_done = are_bytes_done || self.engine.set.avx2().is_some();
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = self.engine.set.avx2() {
+            crate::kernels::avx2::sieves(&self.alive, &mut self.sieves);
             let bytes = pairs
                 .clone()
                 .filter(|(from, _)| from.size == 1)
                 .map(|(from, to)| (from.line * BLOCK, to.line * BLOCK + start));
-            shuffle::sift(set, lanes_mut(&mut self.arena.lines), bytes, &self.sieves);
+            avx2.sift(lanes_mut(&mut self.arena.lines), bytes, &self.sieves);
         }
         pick(self.alive.iter().copied(), usize::MAX, &mut self.picked);
-        for (from, to) in pairs.filter(|(from, _)| from.size > 1 || !set.has_shuffle()) {
+        for (from, to) in pairs.filter(|(from, _)| from.size > 1 || !are_bytes_done) {
             let (source, target) = (from.line * BLOCK / from.size, to.line * BLOCK / to.size + start);
             with_lane!(from.size, T => {
                 let lanes = lanes_mut::<T>(&mut self.arena.lines);

@@ -39,8 +39,8 @@ pub(crate) fn by_hardware(set: InstructionSet, op: Op, mask: u64) -> Kernel {
 pub(crate) struct Divisor {
     /// The lane to multiply in. It is at least 2, since no instruction set multiplies bytes.
     pub size: Size,
-    value: u64,
-    reciprocal: Reciprocal,
+    pub(super) value: u64,
+    pub(super) reciprocal: Reciprocal,
 }
 
 impl Divisor {
@@ -70,6 +70,10 @@ impl Divisor {
 
     /// `Div` or `Rem` of a column of `A`, in lanes of `T`.
     pub fn kernel<O: Lane, A: Lane, T: Lane>(self, set: InstructionSet, op: Op, mask: u64) -> Kernel {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = set.avx2().filter(|_| T::BITS < 64) {
+            return avx2.divide(self, op, size_of::<A>(), size_of::<O>(), mask);
+        }
         let (divide, mask) = (self.divide::<T>(), O::of(mask));
         match op {
             Op::Div => set.map1(move |_, a: A| divide(a.cast()).0.cast::<O>() & mask),
@@ -79,6 +83,10 @@ impl Divisor {
 
     /// The remainder of a product of two bytes, if the size is 2.
     pub fn residue_multiplier(self, set: InstructionSet, mask: u64) -> Kernel {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = set.avx2() {
+            return avx2.residue_multiplier(self, mask);
+        }
         let (divide, mask) = (self.divide::<u16>(), mask as u8);
         set.map2(move |_, a: u8, b: u8| divide(u16::from(a) * u16::from(b)).1 as u8 & mask)
     }

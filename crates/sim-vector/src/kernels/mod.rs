@@ -1,10 +1,10 @@
 //! The loops over columns. Most are one line of scalar arithmetic, which the compiler vectorises.
 
 pub(crate) mod arithmetic;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
 pub(crate) mod division;
 pub(crate) mod moves;
-#[cfg(target_arch = "x86_64")]
-pub(crate) mod shuffle;
 pub(crate) mod tables;
 
 use crate::InstructionSet;

@@ -35,6 +35,16 @@ impl Translator<'_> {
             Form::OrDifference => {
                 self.step(size, with_lane!(size, T => arithmetic::or_difference::<T>(set, mask)), &all_in(size))
             }
+            Form::TableSum(ids) => {
+                let (graph, output) = (self.graph, self.fresh(size));
+                let reached =
+                    ids.iter().zip(inputs).map(|(&table, &index)| &graph.entries(table)[..=graph.max(index) as usize]);
+                let kernel =
+                    with_lane!(size, O => tables::sum::<O>(set, &reached.collect::<Vec<&[u64]>>(), graph[word].bits));
+                let inputs = inputs.iter().map(|&index| self.column(index, 1)).collect();
+                self.program.steps.push(Step { work: Work::Many(kernel), outputs: vec![output], inputs });
+                output
+            }
             Form::ResidueProduct(divisor) => self.step(1, divisor.residue_multiplier(set, mask), &all_in(1)),
         }
     }
@@ -75,7 +85,7 @@ impl Translator<'_> {
             }
             // Any function of one byte is a table.
             Op::Length | Op::Div | Op::Rem
-                if own == 1 && (op == Op::Length || constant.is_some() && graph.max(a) < 64) =>
+                if own == 1 && (op == Op::Length || constant.is_some() && graph.max(a) < 32) =>
             {
                 let entries: Vec<u64> =
                     (0..=graph.max(a)).filter_map(|a| op.evaluate(a, constant.unwrap_or(0), 0)).collect();
