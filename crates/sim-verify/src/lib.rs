@@ -1,4 +1,5 @@
-//! Sweeps of a design over many inputs, on any engine and any number of threads, with one answer.
+//! Sweeps of a design over many inputs, with one answer on any engine and any number of threads; tables of inputs;
+//! and the baseline that holds tests to their cycle counts.
 //!
 //! ```
 //! use sim_core::{ReferenceBatches, Sampling, Sweep};
@@ -21,12 +22,14 @@
 //! ```
 
 mod field;
+mod gate;
 mod operands;
 mod summary;
 mod sweep;
 mod table;
 mod text;
 
+pub use gate::{Baseline, Counts, Finding, Report, Standing, Tolerance};
 pub use summary::{Axis, Breakdown, Distribution, Example, Group, Named, Scale, Shard, Spread, Stop, Subject, Summary};
 pub use sweep::{Control, Job, Progress, SweepError};
 pub use table::{Flaw, Vectors, read_stimulus, read_vectors};

@@ -52,11 +52,13 @@ impl Header {
                 let record: StringRecord = reader(text, separator).records().flatten().next().unwrap_or_default();
                 Self { line, end, separator, cells: record.iter().map(|cell| bare(cell).into()).collect() }
             });
-            if splits.iter().any(Self::is_numbers) {
-                numbers = Some(line);
+            let figures = splits.iter().filter_map(Self::numbers).max();
+            numbers = numbers.or(figures.map(|_| line));
+            if figures.is_some_and(|figures| figures > 1 || best.is_some()) {
                 break;
             }
-            for header in splits {
+            // A lone number, such as a date, may be a title, unless the table has just one column.
+            for header in splits.into_iter().filter(|header| numbers.is_none() || header.cells.len() > 1) {
                 let score = header.score(names);
                 if score > best.as_ref().map_or((0, 0), |(score, _)| *score) {
                     best = Some((score, header));
@@ -72,9 +74,10 @@ impl Header {
         })
     }
 
-    fn is_numbers(&self) -> bool {
-        let mut cells = self.cells.iter().filter(|cell| !cell.is_empty()).peekable();
-        cells.peek().is_some() && cells.all(|cell| is_numeric(cell))
+    /// How many numbers it has, if it has nothing else.
+    fn numbers(&self) -> Option<usize> {
+        let cells = self.cells.iter().filter(|cell| !cell.is_empty());
+        cells.clone().all(|cell| is_numeric(cell)).then(|| cells.count()).filter(|&count| count > 0)
     }
 
     /// How many cells are names, and how many are close to one.

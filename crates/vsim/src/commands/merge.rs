@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use sim_verify::Summary;
 
 use super::sweep::files::{complaint, read};
+use super::sweep::plot::PlotArgs;
 use super::sweep::report;
 use crate::error::{Error, Result, Status};
 
@@ -21,6 +22,9 @@ pub struct Args {
     /// The output of `vsim sweep --shard I/N --json` for every I, in any order
     #[arg(required = true, value_name = "SHARD")]
     shards: Vec<PathBuf>,
+
+    #[command(flatten)]
+    plot: PlotArgs,
 }
 
 impl Args {
@@ -31,6 +35,9 @@ impl Args {
         };
         let whole = Summary::merge(self.shards.iter().map(load).collect::<Result<_>>()?)
             .map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
-        report(&whole, json)
+        let counters: Vec<&str> = whole.counters.names().collect();
+        let sketch = self.plot.sketch(&counters, whole.by.as_ref().map(|by| &by.axis), &self.shards)?;
+        let status = report(&whole, json)?;
+        sketch.iter().try_for_each(|sketch| sketch.draw(&whole)).map(|()| status)
     }
 }

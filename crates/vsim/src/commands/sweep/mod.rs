@@ -2,6 +2,7 @@
 
 pub(super) mod files;
 mod inputs;
+pub(super) mod plot;
 pub(super) mod progress;
 pub(super) mod replay;
 
@@ -20,6 +21,7 @@ use crate::load::CircuitArgs;
 use crate::output::{Output, print, remark};
 use crate::ports::{PortArgs, describe};
 use inputs::{SamplingArgs, count};
+use plot::PlotArgs;
 use progress::Meter;
 use replay::Replay;
 
@@ -33,7 +35,7 @@ or else every value.
 Examples:
   vsim sweep rns_divider --all
   vsim sweep rns_divider --all --param fraction_bits=12 --y 1..=9
-  vsim sweep rns_divider --random 1e6 --draw length --by x:bits
+  vsim sweep rns_divider --random 1e6 --draw length --by x:bits --plot cycles.svg
   vsim sweep rns_divider --vectors pairs.csv --csv results.csv
   vsim sweep rns_divider --all --shard 1/4 --json > 1.json";
 
@@ -70,6 +72,9 @@ pub struct Args {
     /// Write a row for each run: inputs, outputs, cycles, counters and verdict
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+
+    #[command(flatten)]
+    plot: PlotArgs,
 
     /// Run only part I of N. With --json, the output is for `vsim merge`
     #[arg(long, value_name = "I/N")]
@@ -147,6 +152,13 @@ impl Args {
 
         let mut meter = Meter::new("");
         let inputs: Vec<PathBuf> = opened.paths.iter().chain(&self.sampling.vectors).cloned().collect();
+        let counters: Vec<&str> = design.netlist.counters().iter().map(|counter| counter.name.as_str()).collect();
+        let sketch = self.plot.sketch(&counters, self.by.as_ref(), &inputs)?;
+        if self.csv.is_some() && self.csv == self.plot.plot {
+            return Err(Error::new("`--csv` and `--plot` name the same file"));
+        } else if json && self.csv.iter().chain(&self.plot.plot).any(|path| path.as_os_str() == "/dev/stdout") {
+            return Err(Error::new("`--json` needs standard output to itself"));
+        }
         let csv = self.csv.as_ref().map(|path| Output::create(path, &inputs)).transpose()?;
         let mut rows = csv.as_ref().map(|csv| Rows { file: csv.file(), error: None });
         let patience = PATIENCE.filter(|_| self.max_cycles.is_none());
@@ -164,9 +176,11 @@ impl Args {
         let status = report(&summary, json)?;
         meter.conclude(&summary);
         if is_interrupted {
-            self.csv.iter().for_each(|path| remark(format!("{} was not written", path.display())));
+            let unwritten = self.csv.iter().chain(&self.plot.plot);
+            unwritten.for_each(|path| remark(format!("{} was not written", path.display())));
             progress::exit_interrupted();
         }
+        sketch.iter().try_for_each(|sketch| sketch.draw(&summary))?;
         Ok(status)
     }
 

@@ -1,0 +1,174 @@
+//! `cycles.lock`: the cycle counts that a folder's tests are held to.
+//!
+//! It is TOML, so that other tools can read it, with one line for each test, so that diffs and merges are clean.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::text::{counted, excerpt, grouped};
+use crate::{Flaw, Spread};
+
+const FORMAT: u128 = 1;
+
+/// The cycles of one test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+pub enum Counts {
+    /// Of one run.
+    Case(u64),
+    /// Of many.
+    Sweep {
+        /// How many.
+        runs: u64,
+        /// The cycles of the fastest.
+        min: u64,
+        /// Those of the slowest.
+        max: u64,
+        /// Those of all together.
+        total: u128,
+    },
+}
+
+impl Counts {
+    /// Each number, with its name.
+    pub(super) fn figures(self) -> Vec<(&'static str, u128)> {
+        match self {
+            Self::Case(cycles) => vec![("cycles", cycles.into())],
+            Self::Sweep { runs, min, max, total } => {
+                vec![("runs", runs.into()), ("min", min.into()), ("max", max.into()), ("total", total)]
+            }
+        }
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let Some(fields) = text.strip_prefix('{').and_then(|it| it.strip_suffix('}')) else {
+            return Some(Self::Case(whole(text)?.try_into().ok()?));
+        };
+        let fields: Vec<(&str, &str)> = fields.split(',').map(|field| field.split_once('=')).collect::<Option<_>>()?;
+        let wide = |name: &str| whole(fields.iter().find(|(key, _)| key.trim() == name)?.1);
+        let narrow = |name: &str| wide(name)?.try_into().ok();
+        let counts =
+            Self::Sweep { runs: narrow("runs")?, min: narrow("min")?, max: narrow("max")?, total: wide("total")? };
+        (fields.len() == 4).then_some(counts)
+    }
+}
+
+impl From<&Spread> for Counts {
+    fn from(spread: &Spread) -> Self {
+        Self::Sweep { runs: spread.runs(), min: spread.min(), max: spread.max(), total: spread.total() }
+    }
+}
+
+/// `7 cycles`, or `1,000 runs of 3 to 17 cycles, mean 4.250`.
+impl fmt::Display for Counts {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Case(cycles) => out.write_str(&counted(cycles, "cycle")),
+            Self::Sweep { runs, min, max, .. } if min == max => {
+                write!(out, "{} of {}", counted(runs, "run"), counted(max, "cycle"))
+            }
+            Self::Sweep { runs, min, max, total } => {
+                let (mean, min, max) = (total as f64 / runs as f64, grouped(min), grouped(max));
+                write!(out, "{} of {min} to {max} cycles, mean {mean:.3}", counted(runs, "run"))
+            }
+        }
+    }
+}
+
+/// For the name of each circuit file in a folder, the counts of each of its tests. It displays as the file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Baseline(pub BTreeMap<String, BTreeMap<String, Counts>>);
+
+impl Baseline {
+    /// The name of the file.
+    pub const FILE: &str = "cycles.lock";
+
+    /// Reads the file's text.
+    pub fn parse(text: &str) -> Result<Self, Flaw> {
+        let (mut baseline, mut file) = (Self::default(), None);
+        for (number, line) in (1..).zip(text.lines()) {
+            baseline.read_line(line.trim(), &mut file).map_err(|flaw| flaw.at(number))?;
+        }
+        Ok(baseline)
+    }
+
+    fn read_line(&mut self, line: &str, file: &mut Option<String>) -> Result<(), Flaw> {
+        let damaged = |expected: &str| {
+            let flaw = Flaw::new(format!("expected {expected}, found `{}`", excerpt(line)));
+            flaw.help("mend the line, or delete the file and run `vsim test --update` on its folder")
+        };
+        if uncommented(line).is_empty() {
+            return Ok(());
+        } else if ["<<<<<<<", "=======", ">>>>>>>", "|||||||"].iter().any(|marker| line.starts_with(marker)) {
+            let flaw = Flaw::new("a merge has left a conflict here");
+            return Err(flaw.help("keep either side, then run `vsim test --update`"));
+        } else if let Some(rest) = line.strip_prefix('[') {
+            let name = key(rest).filter(|(_, rest)| uncommented(rest) == "]");
+            *file = Some(name.ok_or_else(|| damaged(r#"a file's name, as in ["gcd.ron"]"#))?.0);
+            return Ok(());
+        }
+        let entry = key(line).and_then(|(name, rest)| Some((name, uncommented(rest).strip_prefix('=')?.trim())));
+        match (entry, file) {
+            (Some((name, value)), None) if name == "format" => match whole(value) {
+                Some(1..=FORMAT) => Ok(()),
+                Some(newer @ 1..) => {
+                    let flaw = Flaw::new(format!("this is format {newer}, and this vsim reads up to format {FORMAT}"));
+                    Err(flaw.help("use a newer vsim"))
+                }
+                _ => Err(damaged("`format = 1`")),
+            },
+            (_, None) => Err(damaged(r#"a file's name, as in ["gcd.ron"]"#)),
+            (None, _) => Err(damaged(r#"a test and its cycles, as in "small" = 7"#)),
+            (Some((name, value)), Some(file)) => {
+                let counts = Counts::parse(value).ok_or_else(|| damaged("cycles, or { runs, min, max, total }"))?;
+                let twice = Flaw::new(format!("there is a second entry for `{}`", excerpt(&name)));
+                self.0.entry(file.clone()).or_default().insert(name, counts).map_or(Ok(()), |_| Err(twice))
+            }
+        }
+    }
+}
+
+/// The name that `text` starts with, in quotes or bare, and what follows it.
+fn key(text: &str) -> Option<(String, &str)> {
+    let text = text.trim_start();
+    if text.starts_with('"') {
+        let mut strings = serde_json::Deserializer::from_str(text).into_iter::<String>();
+        return Some((strings.next()?.ok()?, &text[strings.byte_offset()..]));
+    }
+    let (name, rest) = text.split_at(text.find(|it: char| !it.is_ascii_alphanumeric() && !"_-".contains(it))?);
+    (!name.is_empty()).then(|| (name.into(), rest))
+}
+
+fn uncommented(text: &str) -> &str {
+    text.split_once('#').map_or(text, |(before, _)| before).trim()
+}
+
+fn whole(text: &str) -> Option<u128> {
+    text.trim().replace('_', "").parse().ok()
+}
+
+impl fmt::Display for Baseline {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let quoted = |name: &str| serde_json::Value::from(name).to_string();
+        writeln!(out, "# The cycle counts that `vsim test` expects. `vsim test --update` rewrites this file.")?;
+        writeln!(out, "format = {FORMAT}")?;
+        for (file, tests) in self.0.iter().filter(|(_, tests)| !tests.is_empty()) {
+            writeln!(out, "\n[{}]", quoted(file))?;
+            for (name, counts) in tests {
+                match counts {
+                    Counts::Case(cycles) => writeln!(out, "{} = {cycles}", quoted(name)),
+                    Counts::Sweep { runs, min, max, total } => {
+                        writeln!(
+                            out,
+                            "{} = {{ runs = {runs}, min = {min}, max = {max}, total = {total} }}",
+                            quoted(name)
+                        )
+                    }
+                }?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,133 @@
+//! A sweep as a picture.
+
+use std::path::{Path, PathBuf};
+
+use num_traits::ToPrimitive;
+use sim_verify::{Axis, Named, Summary, counted};
+use sim_view::Plot;
+
+use super::files::{complaint, read};
+use crate::error::{Error, Result};
+use crate::output;
+
+#[derive(Debug, clap::Args)]
+pub struct PlotArgs {
+    /// Draw the histogram as SVG or, with --by, the mean and the range against that input
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+
+    /// What to draw: cycles, or a counter [default: cycles]
+    #[arg(long, value_name = "NAME", requires = "plot")]
+    measure: Option<String>,
+
+    /// Also draw the JSON of another sweep with the same --by. Files with one NAME make one line
+    #[arg(long, value_name = "[NAME=]FILE", requires = "plot")]
+    beside: Vec<String>,
+}
+
+/// A plot that has been checked, and waits for its sweep.
+pub struct Sketch<'a> {
+    path: &'a Path,
+    /// `None` for the cycles.
+    counter: Option<&'a str>,
+    others: Vec<(String, Summary)>,
+    inputs: Vec<PathBuf>,
+}
+
+/// A place on the axis, and the least, the mean and the greatest value there.
+type Point = [f64; 4];
+
+impl PlotArgs {
+    /// Finds every mistake before the sweep takes its time. The plot will replace none of `inputs`.
+    pub fn sketch(&self, counters: &[&str], axis: Option<&Axis>, inputs: &[PathBuf]) -> Result<Option<Sketch<'_>>> {
+        let Some(path) = &self.plot else { return Ok(None) };
+        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
+            return Err(Error::writing(path, "a plot is SVG, so its name should end in .svg"));
+        }
+        let counter = self.measure.as_deref().filter(|name| *name != "cycles" || counters.contains(name));
+        if let Some(name) = counter.filter(|name| !counters.contains(name)) {
+            let known = [&["cycles"], counters].concat().join("`, `");
+            return Err(
+                Error::new(format!("there is no counter named `{name}`")).help(format!("choose from `{known}`"))
+            );
+        }
+        let mut sketch = Sketch { path, counter, others: Vec::new(), inputs: inputs.into() };
+        for argument in &self.beside {
+            let named = argument.split_once('=').filter(|_| !Path::new(argument).exists());
+            let file = Path::new(named.map_or(argument.as_str(), |(_, file)| file));
+            let other = Summary::from_json(&read(file)?).map_err(|flaw| complaint(file, flaw))?;
+            let Some(axis) = axis else { return Err(Error::new("`--beside` goes with `--by`")) };
+            if other.by.as_ref().is_none_or(|by| by.axis.scale != axis.scale) {
+                return Err(Error::new(format!("{} was not made with the same `--by`", file.display())));
+            } else if let Some(name) = counter.filter(|name| other.counters.get(name).is_none()) {
+                return Err(Error::new(format!("{} has no counter named `{name}`", file.display())));
+            }
+            let name =
+                named.map_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy(), |(name, _)| name.into());
+            sketch.others.push((name.into(), other));
+            sketch.inputs.push(file.into());
+        }
+        output::Output::create(path, &sketch.inputs)?;
+        Ok(Some(sketch))
+    }
+}
+
+impl Sketch<'_> {
+    pub fn draw(&self, summary: &Summary) -> Result<()> {
+        let (circuit, measure) = (&summary.sweep.circuit, self.counter.unwrap_or("cycles"));
+        let title = format!("{circuit}: {measure} in {}", counted(summary.runs, "run"));
+        let plot = match &summary.by {
+            None => {
+                let histogram = self.choose(&summary.cycles, &summary.counters).histogram();
+                Plot::new(&title, measure, "runs").bars(histogram.map(|(value, runs)| (value as f64, runs as f64)))
+            }
+            Some(by) if self.others.is_empty() => match self.points(summary) {
+                points if is_exact(&points) => {
+                    Plot::new(&title, &by.axis.to_string(), measure).points("", means(&points))
+                }
+                points => series(Plot::new(&title, &by.axis.to_string(), measure), "mean and range", &points),
+            },
+            Some(by) => {
+                let mut lines = vec![(circuit, self.points(summary))];
+                for (name, other) in &self.others {
+                    match lines.iter_mut().find(|(known, _)| *known == name) {
+                        Some((_, points)) => points.extend(self.points(other)),
+                        None => lines.push((name, self.points(other))),
+                    }
+                }
+                lines.iter_mut().for_each(|(_, points)| points.sort_by(|a, b| a[0].total_cmp(&b[0])));
+                let plot = Plot::new(&format!("Mean and range of {measure}"), &by.axis.to_string(), measure);
+                lines.iter().fold(plot, |plot, (name, points)| series(plot, name, points))
+            }
+        };
+        output::write(self.path, plot.to_svg(), &self.inputs)
+    }
+
+    fn choose<'s, T>(&self, cycles: &'s T, counters: &'s Named<T>) -> &'s T {
+        self.counter.and_then(|name| counters.get(name)).unwrap_or(cycles)
+    }
+
+    fn points(&self, summary: &Summary) -> Vec<Point> {
+        let groups = summary.by.iter().flat_map(|by| &by.groups);
+        let point = |group: &sim_verify::Group| {
+            let spread = self.choose(&group.cycles, &group.counters);
+            let middle = (&group.from + &group.to).to_f64().unwrap_or(f64::NAN) / 2.0;
+            [middle, spread.min() as f64, spread.mean(), spread.max() as f64]
+        };
+        groups.map(point).collect()
+    }
+}
+
+fn is_exact(points: &[Point]) -> bool {
+    points.iter().all(|[_, least, _, greatest]| least == greatest)
+}
+
+fn means(points: &[Point]) -> impl Iterator<Item = (f64, f64)> {
+    points.iter().map(|&[place, _, mean, _]| (place, mean))
+}
+
+fn series(plot: Plot, name: &str, points: &[Point]) -> Plot {
+    let ranges = points.iter().map(|&[place, least, _, greatest]| (place, least, greatest));
+    let plot = if is_exact(points) { plot } else { plot.band(name, ranges) };
+    if points.len() == 1 { plot.points(name, means(points)) } else { plot.line(name, means(points)) }
+}
