@@ -48,7 +48,8 @@ impl Finding {
             Some([name.into(), old.map_or("-".into(), grouped), new.map_or("-".into(), grouped), change])
         };
         let is_comparable = old.len() == new.len();
-        let names: &[&str] = if is_comparable { &["cycles", "runs", "min", "max", "total"] } else { &["cycles", "total"] };
+        let names: &[&str] =
+            if is_comparable { &["cycles", "runs", "min", "max", "total"] } else { &["cycles", "total"] };
         names.iter().copied().filter_map(row).collect()
     }
 

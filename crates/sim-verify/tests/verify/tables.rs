@@ -1,0 +1,145 @@
+//! Tables as people save them.
+
+use std::fmt::Write;
+
+use expect_test::expect;
+use sim_core::{Design, End, Reference};
+use sim_verify::{Flaw, Job, read_stimulus, read_vectors};
+
+use crate::{WAITER, design, reference, run_with_rows, threads};
+
+pub const ADDER: &str = r#"Circuit(
+    inputs: { "x": Signed(80), "y": Unsigned(16) },
+    outputs: { "total": "x + y" },
+)"#;
+
+fn rows(design: &Design, text: &str) -> Result<String, Flaw> {
+    let (vectors, _) = read_vectors(text, design, &[])?;
+    let (_, rows) = run_with_rows(&Job::of_vectors(design, vectors, 100));
+    Ok(Vec::from_iter(rows.iter().map(|row| row.join(" "))).join("; "))
+}
+
+#[test]
+fn every_form_gives_the_same_runs() {
+    let design = design(ADDER);
+    let forms = [
+        "x,y,total\n1234567,1212,1235779\n-5,0,7\n",
+        "x,y,total\n1234567,1212,1235779\n-5,0,7",
+        "x;y;total\n1234567;1212;1235779\n-5;0;7\n",
+        "x\ty\ttotal\n1234567\t1212\t1235779\n-5\t0\t7\n",
+        " TOTAL , Y , X \n 1235779 , 1212 , 1234567 \n 7 , 0 , -5 \n",
+        "\n\nx,y,total\n\n1234567,1212,1235779\n,,\n  \n-5,0,7\n,,\n\n",
+        "Sums of x, y and more\n20.12.2026\nsep=;\n\nx;y;total\n1234567;1212;1235779\n-5;0;7\n",
+        "```csv\nx,y,total\n# big\n1234567,1212,1235779\n// small, and wrong\n-5,0,7\n```\n",
+        "x,y,total\n1234567,1212,1235779\nx,y,total\n-5,0,7\n",
+        "x,y,total,\n1234567,1212,1235779,\n-5,0,7,\n",
+        "Note,#id,x,y,total,why\n# 1,1,1234567,1212,1235779,\"two\nlines, \"\"quoted\"\"\"\n2,2,-5,0,7\n",
+        "\"x\",\"y\",\"total\"\n\"1,234,567\",\"1,212\",\"12,35,779\"\n\"-5\",\"0\",\"7\"\n",
+        "x;y;total\n1.234.567;1 212;1\u{202f}235\u{202f}779\n−5;0,0;7,00\n",
+        "x,y,total\n1'234'567,1_212,1235779.000\n-5.0,0.000,+7\n",
+        "x,y,total\n0x12d687,0b100_1011_1100,1.235779E+06\n-0x5,0.0e+00,7.000e+00\n",
+        "x,y,total\n=\"1234567\",'1212,01235779\n-5, \"0\",7\n",
+    ];
+    for form in forms {
+        assert_eq!(rows(&design, form).as_deref(), Ok("1234567 1212 1235779 0 pass; -5 0 -5 0 fail"), "{form}");
+    }
+}
+
+#[test]
+fn what_is_ambiguous_or_damaged_is_refused_with_its_line() {
+    let design = design(ADDER);
+    let tables = [
+        "",
+        "1,2\n3,4\n",
+        "x y\n1 2\n",
+        "x,y\n",
+        "x,yy\n1,2\n",
+        "x,total\n1,2\n",
+        "x,y,totl\n1,2,3\n",
+        "x,y,expected total\n1,2,\n1,2,3\n",
+        "x,y,sum\n1,2,3\n",
+        "x,y,\n1,2,3\n",
+        "x,y,X\n1,2,3\n",
+        "5,6\nx,y\n1,2\n",
+        "x,y\n\n\n7.31984E+14,2\n",
+        "x,y\n1E+06,2\n",
+        "x,y\n1e5,2\n",
+        "x,y\n1.212,2\n",
+        "x;y\n1;12,000\n",
+        "x,y\n1.5,2\n",
+        "x,y\n\"12,34\",2\n",
+        "x,y\n1,212,33\n",
+        "x,y,total\n1,2,3\n4,5\n",
+        "x,y\n1,\n",
+        "x,y\n#N/A,2\n",
+        "x,y\n“1”,2\n",
+        "x,y\n1,65536\n",
+        "x,y\n1,-1\n",
+        "x,y,note\n1,2,\"open\n3,4,fine\n",
+        "x,y,note\n1,2,\"open\n3,4,\"also open\n5,6,\n",
+    ];
+    let mut text = String::new();
+    for table in tables {
+        let flaw = rows(&design, table).expect_err(table);
+        writeln!(text, "{table:?}\n    {flaw}").unwrap();
+        flaw.help.iter().for_each(|help| writeln!(text, "    help: {help}").unwrap());
+    }
+    expect![[r#""#]].assert_eq(&text);
+}
+
+#[test]
+fn expected_values_are_checked_even_outside_the_precondition() {
+    let design = design(WAITER);
+    let table = "n,m,sum,cycles,weight\n1,2,3,2,2\n1,3,,,\n2,3,5,,\n2,3,6,,\n5,5,,9,\n5,6,_,-,1\n3,4,,,\n";
+    let job = Job::of_vectors(&design, read_vectors(table, &design, &[]).unwrap().0, 100);
+    let mut summary = job.run(reference, threads(2)).unwrap();
+    job.explain(&mut summary, &mut Reference::new(&design.netlist, design.watch())).unwrap();
+    assert_eq!((summary.runs, summary.skipped, summary.failures), (6, 1, 4));
+    let failures: Vec<String> =
+        summary.counterexamples.iter().map(|it| format!("{it}: {}", it.failures.join("; "))).collect();
+    let expected = [
+        "n = 2, m = 3 (line 5): sum is 5 in cycle 3, expected 6",
+        "n = 3, m = 4 (line 8): sum is 0 in cycle 4, expected 7",
+        "n = 5, m = 5 (line 6): it takes 6 cycles, expected 9",
+        "n = 5, m = 6 (line 7): counter weight is 6, expected 1",
+    ];
+    assert_eq!(failures, expected);
+}
+
+#[test]
+fn outputs_of_every_encoding_are_decoded() {
+    let big = "99999999999999999999999999999999999999";
+    let cases = [
+        ("Bcd(38)", big.into()),
+        ("Bcd(39)", format!("{big}8")),
+        ("Residues([4294967291, 4294967279])", "18446743979220271188".into()),
+        ("Residues([4294967291, 4294967279, 5])", "92233719896101355944".into()),
+        ("Signed(128)", i128::MIN.to_string()),
+        ("Unsigned(128)", u128::MAX.to_string()),
+    ];
+    for (kind, value) in cases {
+        let design = design(&format!(r#"Circuit(inputs: {{ "a": {kind} }}, outputs: {{ "o": "a" }})"#));
+        let table = format!("a,o\n{value},{value}\n{value},1\n");
+        assert_eq!(rows(&design, &table).unwrap(), format!("{value} {value} 0 pass; {value} {value} 0 fail"));
+    }
+}
+
+#[test]
+fn a_stimulus_holds_inputs_and_checks_what_it_names() {
+    let design = design(WAITER);
+    let table = "start;n;done;remark\ntrue;2;;go\n0;;0;\n;;;\n_;;;\n;;1;\n";
+    let (stimulus, warnings) = read_stimulus(table, &design, &[(2, 9.into())]).unwrap();
+    let rows: Vec<String> = stimulus.rows.iter().map(|row| format!("{:?} {:?}", row.inputs, row.outputs)).collect();
+    assert_eq!(rows, ["[(0, 1), (1, 2), (2, 9)] []", "[(0, 0)] [(0, 0)]", "[] []", "[] [(0, 1)]"]);
+    assert_eq!(stimulus.end, End::After(3));
+    assert_eq!(warnings.iter().map(|it| it.line).collect::<Vec<_>>(), [Some(1), Some(4)]);
+
+    let refusal = |table, held| read_stimulus(table, &design, held).unwrap_err().to_string();
+    assert_eq!(refusal("start,n,m\n1,,1\n", &[]), "line 2: the input `n` needs a value in the first row");
+    assert_eq!(refusal("start,n\n1,1\n", &[]), "line 1: there is no column for the input `m`");
+    let held = [(1, 1.into())];
+    assert_eq!(
+        refusal("start,n,m\n1,1,1\n", &held),
+        "line 1: the input `n` has a column, and is given a value as well"
+    );
+}
