@@ -18,8 +18,9 @@ impl Summary {
             format: Format,
         }
 
+        let text = text.trim_end();
         let explain = |cause: serde_json::Error| match cause.classify() {
-            Category::Eof if text.trim().is_empty() => Flaw::new("it is empty").help("its sweep may not have finished"),
+            Category::Eof if text.is_empty() => Flaw::new("it is empty").help("its sweep may not have finished"),
             Category::Eof => Flaw::new("it is cut short").help("its sweep may not have finished"),
             _ => Flaw::new(format!("it is not the JSON of a sweep: {cause}"))
                 .help("make shards with `vsim sweep ... --shard I/N --json`"),

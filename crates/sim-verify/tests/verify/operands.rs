@@ -126,7 +126,12 @@ fn corners_are_the_ends_and_the_powers_with_their_neighbours() {
 fn the_draws_of_a_seed_never_change() {
     let inputs = [("Unsigned(16)", 0.into()..=49_999.into()), ("Signed(70)", -power(69)..=power(69) - 1)];
     let spell = |draw| format!("{:?}\n", tried(&inputs, random(2, draw)));
-    expect_test::expect![[r#""#]].assert_eq(&[Draw::Uniform, Draw::Length, Draw::Corners].map(spell).concat());
+    expect_test::expect![[r#"
+        [[30433, 557498163063664057168], [31814, 104999577290036541031]]
+        [[602, 180611168603270872962], [591, 1860415994834]]
+        [[1023, 36893488147419103231], [1024, 9999]]
+    "#]]
+    .assert_eq(&[Draw::Uniform, Draw::Length, Draw::Corners].map(spell).concat());
 }
 
 #[test]

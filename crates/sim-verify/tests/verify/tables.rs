@@ -15,7 +15,7 @@ pub const ADDER: &str = r#"Circuit(
 
 fn rows(design: &Design, text: &str) -> Result<String, Flaw> {
     let (vectors, _) = read_vectors(text, design, &[])?;
-    let (_, rows) = run_with_rows(&Job::of_vectors(design, vectors, 100));
+    let (_, rows) = run_with_rows(&Job::of_vectors(design, vectors, 0));
     Ok(Vec::from_iter(rows.iter().map(|row| row.join(" "))).join("; "))
 }
 
@@ -84,7 +84,84 @@ fn what_is_ambiguous_or_damaged_is_refused_with_its_line() {
         writeln!(text, "{table:?}\n    {flaw}").unwrap();
         flaw.help.iter().for_each(|help| writeln!(text, "    help: {help}").unwrap());
     }
-    expect![[r#""#]].assert_eq(&text);
+    expect![[r#"
+        ""
+            the table is empty
+        "1,2\n3,4\n"
+            line 1: no line above this row of numbers names a port of the circuit
+            help: start with a header of `x`, `y`, `total`, `cycles`, split by commas, semicolons or tabs
+        "x y\n1 2\n"
+            line 2: no line above this row of numbers names a port of the circuit
+            help: start with a header of `x`, `y`, `total`, `cycles`, split by commas, semicolons or tabs
+        "x,y\n"
+            line 1: there is no row below this header
+        "x,yy\n1,2\n"
+            line 1: the column `yy` names nothing in the circuit
+            help: did you mean `y`? To have it passed over, name it `#yy`
+        "x,total\n1,2\n"
+            line 1: there is no column for the input `y`
+            help: add one, or give every row the same with `--y VALUE`
+        "x,y,totl\n1,2,3\n"
+            line 1: the column `totl` names nothing in the circuit
+            help: did you mean `total`? To have it passed over, name it `#totl`
+        "x,y,expected total\n1,2,\n1,2,3\n"
+            line 1: the column `expected total` names nothing in the circuit
+            help: did you mean `total`? To have it passed over, name it `#expected total`
+        "x,y,sum\n1,2,3\n"
+            line 1: the column `sum` names nothing in the circuit
+            help: the columns may be `x`, `y`, `total`, `cycles`; to have it passed over, name it `#sum`
+        "x,y,\n1,2,3\n"
+            line 1: column 3 has numbers, but no name
+            help: name it `#` to have it passed over
+        "x,y,X\n1,2,3\n"
+            line 1: there are two columns for `x`
+        "5,6\nx,y\n1,2\n"
+            line 1: no line above this row of numbers names a port of the circuit
+            help: start with a header of `x`, `y`, `total`, `cycles`, split by commas, semicolons or tabs
+        "x,y\n\n\n7.31984E+14,2\n"
+            line 4: column `x`: `7.31984E+14` has lost digits, as a long number does in a spreadsheet
+            help: format the column as text, enter the full number, and export it again
+        "x,y\n1E+06,2\n"
+            line 2: column `x`: `1E+06` has lost digits, as a long number does in a spreadsheet
+            help: format the column as text, enter the full number, and export it again
+        "x,y\n1e5,2\n"
+            line 2: column `x`: `1e5` is not a whole number
+            help: write numbers as 1212, 0x4bc or 0b100_1011_1100
+        "x,y\n1.212,2\n"
+            line 2: column `x`: in `1.212`, the `.` may group digits or start a fraction
+            help: write the whole number with no mark, or with `_`
+        "x;y\n1;12,000\n"
+            line 2: column `y`: in `12,000`, the `,` may group digits or start a fraction
+            help: write the whole number with no mark, or with `_`
+        "x,y\n1.5,2\n"
+            line 2: column `x`: `1.5` is not a whole number
+            help: write numbers as 1212, 0x4bc or 0b100_1011_1100
+        "x,y\n\"12,34\",2\n"
+            line 2: column `x`: `12,34` is not a whole number
+            help: write numbers as 1212, 0x4bc or 0b100_1011_1100
+        "x,y\n1,212,33\n"
+            line 2: this row has 3 cells, and the header has 2
+            help: a number with commas in it needs quotes
+        "x,y,total\n1,2,3\n4,5\n"
+            line 3: this row has 2 cells, and the header has 3
+        "x,y\n1,\n"
+            line 2: the input `y` needs a value
+        "x,y\n#N/A,2\n"
+            line 2: column `x`: `#N/A` is not a whole number
+            help: a spreadsheet's error is no value, and a comment starts with `# `
+        "x,y\n“1”,2\n"
+            line 2: column `x`: `“1”` is not a whole number
+            help: `“` (U+201C) is not ASCII
+        "x,y\n1,65536\n"
+            line 2: column `y`: 65536 is out of the range 0 to 65535
+        "x,y\n1,-1\n"
+            line 2: column `y`: -1 is out of the range 0 to 65535
+        "x,y,note\n1,2,\"open\n3,4,fine\n"
+            line 2: a quote opens here, and does not close
+        "x,y,note\n1,2,\"open\n3,4,\"also open\n5,6,\n"
+            line 2: a quote opens here, and does not close
+    "#]]
+    .assert_eq(&text);
 }
 
 #[test]

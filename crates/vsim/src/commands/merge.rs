@@ -6,7 +6,7 @@ use sim_verify::Summary;
 
 use super::sweep::files::{complaint, read};
 use super::sweep::plot::PlotArgs;
-use super::sweep::report;
+use super::sweep::{Form, report};
 use crate::error::{Error, Result, Status};
 
 const EXAMPLE: &str = "\
@@ -37,7 +37,7 @@ impl Args {
             .map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
         let counters: Vec<&str> = whole.counters.names().collect();
         let sketch = self.plot.sketch(&counters, whole.by.as_ref().map(|by| &by.axis), &self.shards)?;
-        let status = report(&whole, json)?;
+        let status = report(&whole, if json { Form::Json } else { Form::Text })?;
         sketch.iter().try_for_each(|sketch| sketch.draw(&whole)).map(|()| status)
     }
 }

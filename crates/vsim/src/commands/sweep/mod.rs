@@ -1,12 +1,13 @@
 //! `vsim sweep`
 
+mod csv;
 pub(super) mod files;
 mod inputs;
 pub(super) mod plot;
 pub(super) mod progress;
 pub(super) mod replay;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -18,8 +19,9 @@ use super::Cli;
 use crate::engines::EngineChoice;
 use crate::error::{Error, Result, Status};
 use crate::load::CircuitArgs;
-use crate::output::{Output, print, remark};
+use crate::output::{print, remark};
 use crate::ports::{PortArgs, describe};
+use csv::{Csv, is_stdout};
 use inputs::{SamplingArgs, count};
 use plot::PlotArgs;
 use progress::Meter;
@@ -69,7 +71,7 @@ pub struct Args {
     #[arg(long, value_name = "INPUT", value_parser = axis)]
     by: Option<Axis>,
 
-    /// Write a row for each run: inputs, outputs, cycles, counters and verdict
+    /// Write a row for each run: inputs, outputs, cycles, counters and verdict. `-` is standard output
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
 
@@ -150,38 +152,43 @@ impl Args {
             job = job.by(axis.clone())?;
         }
 
-        let mut meter = Meter::new("");
         let inputs: Vec<PathBuf> = opened.paths.iter().chain(&self.sampling.vectors).cloned().collect();
         let counters: Vec<&str> = design.netlist.counters().iter().map(|counter| counter.name.as_str()).collect();
         let sketch = self.plot.sketch(&counters, self.by.as_ref(), &inputs)?;
-        if self.csv.is_some() && self.csv == self.plot.plot {
-            return Err(Error::new("`--csv` and `--plot` name the same file"));
-        } else if json && self.csv.iter().chain(&self.plot.plot).any(|path| path.as_os_str() == "/dev/stdout") {
-            return Err(Error::new("`--json` needs standard output to itself"));
-        }
-        let csv = self.csv.as_ref().map(|path| Output::create(path, &inputs)).transpose()?;
-        let mut rows = csv.as_ref().map(|csv| Rows { file: csv.file(), error: None });
+        let form = self.form(json)?;
+        let mut meter = Meter::new("");
+        let mut csv = self.csv.as_ref().map(|path| Csv::create(path, &inputs)).transpose()?;
+
         let patience = PATIENCE.filter(|_| self.max_cycles.is_none());
-        let summary = self.machine.sweep(&job, design, &mut meter, patience, rows.as_mut().map(|rows| rows as _));
-        let mut summary = match (rows.and_then(|rows| rows.error), &self.csv) {
-            (Some(cause), _) if cause.kind() == io::ErrorKind::BrokenPipe => return Ok(Status::Success),
-            (Some(cause), Some(path)) => return Err(Error::writing(path, cause)),
-            _ => summary?,
-        };
+        let summary = self.machine.sweep(&job, design, &mut meter, patience, csv.as_mut().map(|csv| csv as _));
+        if csv.as_ref().map_or(Ok(false), Csv::is_abandoned)? {
+            return Ok(Status::Success);
+        }
+        let mut summary = summary?;
         summary.sweep.params = elaborated.params.iter().map(|param| (&param.name, param.value.clone())).collect();
         Replay::new(&circuit.circuit, &elaborated, cycles).fill(&mut summary)?;
 
         let is_interrupted = summary.stopped == Some(Stop::Interrupted);
-        csv.filter(|_| !is_interrupted).map(Output::commit).transpose()?;
-        let status = report(&summary, json)?;
+        csv.filter(|_| !is_interrupted).map(Csv::commit).transpose()?;
+        let status = report(&summary, form)?;
         meter.conclude(&summary);
         if is_interrupted {
-            let unwritten = self.csv.iter().chain(&self.plot.plot);
+            let unwritten = self.csv.iter().chain(&self.plot.plot).filter(|path| !is_stdout(path));
             unwritten.for_each(|path| remark(format!("{} was not written", path.display())));
             progress::exit_interrupted();
         }
-        sketch.iter().try_for_each(|sketch| sketch.draw(&summary))?;
-        Ok(status)
+        sketch.iter().try_for_each(|sketch| sketch.draw(&summary)).map(|()| status)
+    }
+
+    fn form(&self, json: bool) -> Result<Form> {
+        match &self.csv {
+            Some(_) if self.csv == self.plot.plot => Err(Error::new("`--csv` and `--plot` name the same file")),
+            Some(path) if is_stdout(path) && json => {
+                Err(Error::new("`--csv` and `--json` cannot both have standard output"))
+            }
+            Some(path) if is_stdout(path) => Ok(Form::Aside),
+            _ => Ok(if json { Form::Json } else { Form::Text }),
+        }
     }
 
     /// The `cycles` of [`Design::stimulus`].
@@ -201,9 +208,22 @@ impl Args {
     }
 }
 
+/// How to print a summary.
+#[derive(Clone, Copy)]
+pub(super) enum Form {
+    Text,
+    Json,
+    /// As text on standard error, since standard output is taken.
+    Aside,
+}
+
 /// Prints what a sweep found.
-pub(super) fn report(summary: &Summary, json: bool) -> Result<Status> {
-    print(if json { serde_json::to_string(summary).map_err(Error::new)? } else { summary.to_string() })?;
+pub(super) fn report(summary: &Summary, form: Form) -> Result<Status> {
+    match form {
+        Form::Text => print(summary)?,
+        Form::Json => print(serde_json::to_string(summary).map_err(Error::new)?)?,
+        Form::Aside => remark(summary),
+    }
     if summary.stopped == Some(Stop::TimeOuts) {
         let limit = grouped(summary.sweep.cycle_limit);
         remark(format!(
@@ -223,22 +243,6 @@ fn axis(text: &str) -> std::result::Result<Axis, &'static str> {
         Some(_) => return Err("expected INPUT, INPUT:bits or INPUT:digits"),
     };
     Ok(Axis { input: input.into(), scale })
-}
-
-/// The file of `--csv`. It keeps its error, so that the message can name the path.
-struct Rows<'a> {
-    file: &'a std::fs::File,
-    error: Option<io::Error>,
-}
-
-impl Write for Rows<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write_all(bytes).map(|()| bytes.len()).map_err(|cause| self.error.insert(cause).kind().into())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 impl From<SweepError> for Error {

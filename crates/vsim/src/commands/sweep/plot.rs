@@ -6,6 +6,7 @@ use num_traits::ToPrimitive;
 use sim_verify::{Axis, Named, Summary, counted};
 use sim_view::Plot;
 
+use super::csv::is_stdout;
 use super::files::{complaint, read};
 use crate::error::{Error, Result};
 use crate::output;
@@ -41,8 +42,8 @@ impl PlotArgs {
     /// Finds every mistake before the sweep takes its time. The plot will replace none of `inputs`.
     pub fn sketch(&self, counters: &[&str], axis: Option<&Axis>, inputs: &[PathBuf]) -> Result<Option<Sketch<'_>>> {
         let Some(path) = &self.plot else { return Ok(None) };
-        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
-            return Err(Error::writing(path, "a plot is SVG, so its name should end in .svg"));
+        if is_stdout(path) || path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
+            return Err(Error::writing(path, "a plot is an SVG file, so its name should end in .svg"));
         }
         let counter = self.measure.as_deref().filter(|name| *name != "cycles" || counters.contains(name));
         if let Some(name) = counter.filter(|name| !counters.contains(name)) {
