@@ -3,6 +3,12 @@
 /// Bytes in one input file.
 pub const FILE_BYTES: u64 = 256 << 20;
 
+/// Bytes in all the circuit files of a design. Their syntax trees take many times as much memory.
+pub const CIRCUIT_BYTES: u64 = 32 << 20;
+
+/// Circuit files in one design.
+pub const CIRCUIT_FILES: usize = 1 << 12;
+
 /// Bits in one signal.
 pub const SIGNAL_BITS: u32 = 1 << 16;
 

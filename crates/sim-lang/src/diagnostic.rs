@@ -66,7 +66,7 @@ impl Diagnostic {
         self
     }
 
-    fn span(&self) -> Option<Span> {
+    pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|(span, _)| *span)
     }
 
@@ -97,7 +97,7 @@ pub struct Report {
 
 impl Report {
     pub(crate) fn new(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> Self {
-        // Every copy of a repeated part makes the same mistake.
+        // Each group of tests elaborates the circuit again, and makes the same mistakes.
         let mut seen = FxHashSet::default();
         diagnostics.retain(|diagnostic| diagnostic.span().is_none_or(|span| seen.insert(span)));
         diagnostics.sort_by_cached_key(|diagnostic| {

@@ -5,6 +5,7 @@ use std::path::{Component as Step, Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use sim_core::limits::{CIRCUIT_BYTES, CIRCUIT_FILES};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Sources, Span};
@@ -26,6 +27,7 @@ pub(crate) struct Library {
     pub errors: Vec<Diagnostic>,
     texts: FxHashMap<PathBuf, Arc<Source>>,
     modules: FxHashMap<PathBuf, Option<Module>>,
+    circuit_bytes: u64,
     /// Which file is meant by the path written at each place; `None` stands for the top.
     links: FxHashMap<Option<Span>, PathBuf>,
 }
@@ -45,17 +47,23 @@ impl Library {
             // `a/../b` is another file than `b` if `a` is a link, so the path as written is tried first. But a file
             // is known by its tidy path, or one that names itself by a detour would be read for ever.
             let key = tidy(&path);
-            let source = match library.text(&path, &key, files) {
+            let is_new_circuit = is_circuit && !library.modules.contains_key(&key);
+            let source = library.text(&path, &key, files);
+            let source = match source.and_then(|source| if is_new_circuit { library.admit(source) } else { Ok(source) })
+            {
                 Ok(source) => source,
                 Err(cause) => {
                     let message = format!("cannot read {}: {cause}", key.display());
                     let error =
                         named_at.map_or(Diagnostic::without_place(&message), |at| Diagnostic::new(at, &message));
                     library.errors.push(error);
+                    if cause.kind() == io::ErrorKind::QuotaExceeded {
+                        break;
+                    }
                     continue;
                 }
             };
-            if is_circuit && !library.modules.contains_key(&key) {
+            if is_new_circuit {
                 let file = read_file(&source.text, &mut library.errors);
                 let parts = file.iter().flat_map(|file| file.parts.iter().chain(file.outputs.iter()));
                 parts.for_each(|(_, part)| collect_paths(part, path.parent().unwrap_or(Path::new("")), &mut queue));
@@ -73,6 +81,19 @@ impl Library {
             self.texts.insert(key.into(), self.sources.add(key.display().to_string(), text));
         }
         Ok(Arc::clone(&self.texts[key]))
+    }
+
+    /// Counts one more circuit file against the limits.
+    fn admit(&mut self, source: Arc<Source>) -> io::Result<Arc<Source>> {
+        self.circuit_bytes += source.text.len() as u64;
+        let message = if self.circuit_bytes > CIRCUIT_BYTES {
+            format!("the circuit files together are larger than the limit of {} MiB", CIRCUIT_BYTES >> 20)
+        } else if self.modules.len() == CIRCUIT_FILES {
+            format!("the design has more than the limit of {CIRCUIT_FILES} circuit files")
+        } else {
+            return Ok(source);
+        };
+        Err(io::Error::new(io::ErrorKind::QuotaExceeded, message))
     }
 
     /// The circuit that `path` names, or with `None` the top one. There is none if it could not be read.

@@ -143,11 +143,18 @@ impl Verifier<'_> {
     }
 
     fn memories(&mut self) {
-        for memory in &self.builder.tables.memories {
-            if !(1..=MEMORY_DEPTH).contains(&memory.depth.into()) {
-                let fault = Fault::Shape(format!("a memory has from 1 to {MEMORY_DEPTH} words, not {}", memory.depth));
-                let place = format!("memory `{}`", self.builder.tables.part_path(memory.part));
-                self.problems.push(Problem { part: memory.part, place, fault });
+        for (index, memory) in self.builder.tables.memories.iter().enumerate() {
+            let sizes = [
+                ("a memory", "words", memory.depth, MEMORY_DEPTH),
+                ("a word", "bits", memory.width, SIGNAL_BITS.into()),
+            ];
+            for (what, unit, size, limit) in sizes {
+                if !(1..=limit).contains(&size.into()) {
+                    let fault = Fault::Shape(format!("{what} has from 1 to {limit} {unit}, not {size}"));
+                    let path = self.builder.tables.part_path(memory.part);
+                    let place = if path.is_empty() { format!("memory {index}") } else { format!("`{path}`") };
+                    self.problems.push(Problem { part: memory.part, place, fault });
+                }
             }
             for port in &memory.writes {
                 self.expect_width(port.enable, "a write enable", port.enable, 1);

@@ -8,29 +8,12 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use sim_core::{Encoding, Op};
 
 use super::budget::{check_constant, check_width};
-use super::value::Number::{self, Const};
+use super::number::{Number, Range, brief, holding, hull, union};
 use super::{Elaborator, Eval, refusal, refuse};
 use crate::syntax::BinaryOp;
 
-type Range = (BigInt, BigInt);
-
-/// The smallest range that holds all of `values`.
-fn hull(values: impl IntoIterator<Item = BigInt>) -> Range {
-    let ranges = values.into_iter().map(|value| (value.clone(), value));
-    ranges.reduce(|(low, high), (below, above)| (low.min(below), high.max(above))).unwrap_or_default()
-}
-
-/// The smallest range that holds every value of all of `numbers`.
-pub(super) fn union<'n>(numbers: impl IntoIterator<Item = &'n Number>) -> Range {
-    hull(numbers.into_iter().flat_map(ends).cloned())
-}
-
 fn ends(number: &Number) -> [&BigInt; 2] {
     [number.low(), number.high()]
-}
-
-fn holding((low, high): &Range) -> Encoding {
-    Encoding::holding(low, high)
 }
 
 impl Elaborator<'_> {
@@ -61,7 +44,7 @@ impl Elaborator<'_> {
     fn wrapping(&mut self, op: Op, operands: &[&Number], range: Range) -> Eval<Number> {
         if operands.iter().all(|operand| operand.as_const().is_some()) {
             check_constant(range.0.bits())?;
-            return Ok(Const(range.0));
+            return Ok(range.0.into());
         }
         let width = holding(&range).width();
         let operands = self.each(operands, |this, operand| this.resize(operand, width))?;
@@ -79,8 +62,8 @@ impl Elaborator<'_> {
 
     fn multiply(&mut self, a: &Number, b: &Number) -> Eval<Number> {
         self.quadratic_steps(a.width().into(), b.width().into())?;
-        let range = match (a, b) {
-            (Const(a), Const(b)) => hull([a * b]),
+        let range = match a.as_const().zip(b.as_const()) {
+            Some((a, b)) => hull([a * b]),
             _ => hull(ends(a).into_iter().flat_map(|a| ends(b).map(|b| a * b))),
         };
         self.wrapping(Op::Mul, &[a, b], range)
@@ -88,9 +71,13 @@ impl Elaborator<'_> {
 
     fn divide(&mut self, op: BinaryOp, a: &Number, b: &Number) -> Eval<Number> {
         self.quadratic_steps(a.width().into(), b.width().into())?;
-        match (a, b) {
-            (_, Const(zero)) if zero.is_zero() => return refuse("this divides by a constant 0"),
-            (Const(a), Const(b)) => return Ok(Const(if op == BinaryOp::Div { a / b } else { a % b })),
+        match (a.as_const(), b.as_const()) {
+            // A zero of a stated width stands for wires, and dividing by those has a value.
+            (_, Some(zero)) if zero.is_zero() && b.is_sized() => {
+                return if op == BinaryOp::Div { Ok(0.into()) } else { self.sum(std::slice::from_ref(a)) };
+            }
+            (_, Some(zero)) if zero.is_zero() => return refuse("this divides by a constant 0"),
+            (Some(a), Some(b)) => return Ok(if op == BinaryOp::Div { a / b } else { a % b }.into()),
             _ => {}
         }
         let b_can_be = |value: &BigInt| b.low() <= value && value <= b.high();
@@ -104,7 +91,7 @@ impl Elaborator<'_> {
             let largest: BigInt = b.low().abs().max(b.high().abs()) - 1;
             if b_can_be(&0.into()) { (low, high) } else { (low.max(-&largest), high.min(largest)) }
         };
-        let common = holding(&union([a, b, &Const(low.clone()), &Const(high.clone())]));
+        let common = holding(&union([a, b, &low.clone().into(), &high.clone().into()]));
         let op = match (op, &common) {
             (BinaryOp::Div, Encoding::Signed(_)) => Op::SignedDiv,
             (BinaryOp::Div, _) => Op::Div,
@@ -117,9 +104,9 @@ impl Elaborator<'_> {
     }
 
     fn power(&mut self, base: &Number, exponent: &Number) -> Eval<Number> {
-        match (base, exponent.natural("an exponent")?) {
-            (Const(two), _) if *two == 2.into() => self.shift_left(&1.into(), exponent),
-            (_, Const(exponent)) => (0..exponent.bits()).rev().try_fold(Number::from(1), |result, bit| {
+        match (base.as_const(), exponent.clone().natural("an exponent")?.as_const()) {
+            (Some(two), _) if *two == 2.into() => self.shift_left(&1.into(), exponent),
+            (_, Some(exponent)) => (0..exponent.bits()).rev().try_fold(Number::from(1), |result, bit| {
                 let square = self.binary(BinaryOp::Mul, &result, &result)?;
                 if exponent.bit(bit) { self.multiply(&square, base) } else { Ok(square) }
             }),
@@ -128,14 +115,15 @@ impl Elaborator<'_> {
     }
 
     fn shift_left(&mut self, a: &Number, amount: &Number) -> Eval<Number> {
-        let [least, most] = ends(amount.natural("a shift")?).map(|end| end.to_u64().unwrap_or(u64::MAX));
-        if let (Const(a), Const(_)) = (a, amount) {
+        let [least, most] = ends(&amount.clone().natural("a shift")?).map(|end| end.to_u64().unwrap_or(u64::MAX));
+        if let (Some(a), Some(_)) = (a.as_const(), amount.as_const()) {
             check_constant(a.bits().saturating_add(most))?;
             self.quadratic_steps(most, 0)?;
-            return Ok(Const(a << most));
+            return Ok((a << most).into());
         }
         if check_width(most.saturating_add(a.width().into())).is_err() {
-            let error = refusal(format!("this can shift by {}, and the result is too wide to keep", amount.high()));
+            let error =
+                refusal(format!("this can shift by {}, and the result is too wide to keep", brief(amount.high())));
             return Err(error.help("bound the shift with `min`, or use a `Shifter`, which keeps its width").into());
         }
         let (low, high) = hull(ends(a).into_iter().flat_map(|a| [a << least, a << most]));
@@ -153,11 +141,11 @@ impl Elaborator<'_> {
     fn shift_right(&mut self, a: &Number, amount: &Number) -> Eval<Number> {
         let width = a.width();
         let [least, most] =
-            ends(amount.natural("a shift")?).map(|end| end.to_u32().map_or(width, |end| end.min(width)));
+            ends(&amount.clone().natural("a shift")?).map(|end| end.to_u32().map_or(width, |end| end.min(width)));
         let (low, high) = hull(ends(a).into_iter().flat_map(|a| [a >> least, a >> most]));
         let signal = match (a, amount) {
-            (Const(_), Const(_)) => return Ok(Const(low)),
-            (_, Const(_)) => self.slice(a, most, Encoding::holding(&low, &high).width())?,
+            (Number::Const(_), Number::Const(_)) => return Ok(low.into()),
+            (_, Number::Const(_)) => self.slice(a, most, Encoding::holding(&low, &high).width())?,
             _ => {
                 let operands = [self.signal(a)?, self.signal(amount)?];
                 self.node(if a.may_be_negative() { Op::SignedShiftRight } else { Op::ShiftRight }, width, &operands)?
@@ -167,23 +155,30 @@ impl Elaborator<'_> {
     }
 
     fn bitwise(&mut self, op: Op, a: &Number, b: &Number) -> Eval<Number> {
-        let encoding = match (&op, a, b) {
-            (Op::And, Const(a), Const(b)) => return Ok(Const(a & b)),
-            (Op::Or, Const(a), Const(b)) => return Ok(Const(a | b)),
-            (_, Const(a), Const(b)) => return Ok(Const(a ^ b)),
-            (Op::And, ..) if a.may_be_negative() && !b.may_be_negative() => b.encoding(),
-            (Op::And, ..) if b.may_be_negative() && !a.may_be_negative() => a.encoding(),
-            _ => holding(&union([a, b])),
-        };
-        let operands = [self.resize(a, encoding.width())?, self.resize(b, encoding.width())?];
-        let signal = self.node(op, encoding.width(), &operands)?;
-        Ok(like(signal, encoding.range().into_inner(), [a, b]))
+        let common = holding(&union([a, b]));
+        let is_sized = has_stated(&common, [a, b]);
+        if let Some((a, b)) = a.as_const().zip(b.as_const()) {
+            let value = match op {
+                Op::And => a & b,
+                Op::Or => a | b,
+                _ => a ^ b,
+            };
+            return Ok(if is_sized { Number::sized_const(value, &common) } else { value.into() });
+        }
+        // A mask that is never negative bounds the result.
+        let masks = [a, b].into_iter().filter(|mask| op == Op::And && !is_sized && !mask.may_be_negative());
+        let (low, high) =
+            masks.map(Number::high).min().map_or(common.range().into_inner(), |high| (0.into(), high.clone()));
+        let width = Encoding::holding(&low, &high).width();
+        let operands = [self.resize(a, width)?, self.resize(b, width)?];
+        let signal = self.node(op, width, &operands)?;
+        Ok(if is_sized { Number::sized(signal, &common) } else { Number::inferred(signal, low, high) })
     }
 
     /// `op` is `Equal` or `Less`.
     fn compare(&mut self, op: BinaryOp, a: &Number, b: &Number) -> Eval<Number> {
-        if let (Const(a), Const(b)) = (a, b) {
-            return Ok(Number::from(if op == BinaryOp::Equal { a == b } else { a < b }));
+        if let Some((a, b)) = a.as_const().zip(b.as_const()) {
+            return Ok(Number::bit(if op == BinaryOp::Equal { a == b } else { a < b }));
         }
         let common = holding(&union([a, b]));
         let op = match (op, &common) {
@@ -198,7 +193,7 @@ impl Elaborator<'_> {
     /// The other value of a bit.
     pub(super) fn not(&mut self, bit: &Number) -> Eval<Number> {
         match bit {
-            Const(value) => Ok(Number::from(value.is_zero())),
+            Number::Const(fixed) => Ok(Number::bit(fixed.value.is_zero())),
             Number::Signal(varying) => self.unsigned_node(Op::Not, 1, &[varying.signal]),
         }
     }
@@ -206,14 +201,16 @@ impl Elaborator<'_> {
     /// The case that `index` numbers, or 0 if there is none.
     pub(super) fn choose(&mut self, index: &Number, cases: &[Number]) -> Eval<Number> {
         let zero = Number::from(0);
-        if let Const(index) = index {
+        if let Some(index) = index.as_const() {
             return Ok(index.to_usize().and_then(|index| cases.get(index)).unwrap_or(&zero).clone());
         }
         let range = union(cases.iter().chain((*index.high() >= cases.len().into()).then_some(&zero)));
-        let width = holding(&range).width();
+        let common = holding(&range);
         let mut operands = vec![self.signal(index)?];
-        operands.extend(self.each(cases, |this, case| this.resize(case, width))?);
-        Ok(like(self.node(Op::Mux, width, &operands)?, range, cases))
+        operands.extend(self.each(cases, |this, case| this.resize(case, common.width()))?);
+        let signal = self.node(Op::Mux, common.width(), &operands)?;
+        let is_sized = has_stated(&common, cases);
+        Ok(if is_sized { Number::sized(signal, &common) } else { Number::inferred(signal, range.0, range.1) })
     }
 
     /// `a` or `b`, whichever stands in the relation `wins`, `Less` or `Greater`, to the other.
@@ -239,20 +236,16 @@ impl Elaborator<'_> {
         if divisor < &BigInt::one() {
             return refuse("the divisor must be at least 1");
         }
+        self.quadratic_steps(a.width().into(), divisor.bits())?;
         // Lifting `a` by a multiple of the divisor makes the division unsigned.
         let lift = num_integer::Integer::div_ceil(&-a.low(), divisor).max(0.into());
-        let lifted = self.sum(&[a.clone(), Const(&lift * divisor)])?;
-        let result = self.divide(op, &lifted, &Const(divisor.clone()))?;
-        if op == BinaryOp::Div { self.sum(&[result, Const(-lift)]) } else { Ok(result) }
+        let lifted = self.sum(&[a.clone(), (&lift * divisor).into()])?;
+        let result = self.divide(op, &lifted, &divisor.clone().into())?;
+        if op == BinaryOp::Div { self.sum(&[result, (-lift).into()]) } else { Ok(result) }
     }
 }
 
-/// The result of a bitwise operation or a choice. It has a stated width if an operand has stated that very width.
-fn like<'n>(signal: sim_core::Signal, range: Range, operands: impl IntoIterator<Item = &'n Number>) -> Number {
-    let encoding = holding(&range);
-    if operands.into_iter().any(|operand| operand.is_sized() && operand.encoding() == encoding) {
-        Number::sized(signal, &encoding)
-    } else {
-        Number::inferred(signal, range.0, range.1)
-    }
+/// The result of a bitwise operation or a choice has a stated width if an operand has stated that very width.
+fn has_stated<'n>(encoding: &Encoding, operands: impl IntoIterator<Item = &'n Number>) -> bool {
+    operands.into_iter().any(|operand| operand.is_sized() && operand.encoding() == *encoding)
 }

@@ -1,12 +1,13 @@
 //! What judges a circuit: its assertions, counters, handshake and spec.
 
-use sim_core::{Builder, Bus, Component, Encoding, Handshake, Op, Role, ScopeId, Signal, Spec};
+use sim_core::{Builder, Component, Encoding, Handshake, Op, Role, ScopeId, Signal, Spec};
 
 use super::instance::{Body, Port, check_names, constants, define, position};
+use super::number::Number;
 use super::params::Setting;
-use super::slots::{Definition, SlotId};
+use super::slots::{Definition, SLOT_STEPS, SlotId};
 use super::types::check_fit;
-use super::value::{Env, Number, Value};
+use super::value::{Env, Value};
 use super::{At, Elaborator, Eval, Stop, refuse};
 use crate::library::Module;
 use crate::syntax::{self, Expr, File, Name, Type};
@@ -27,17 +28,22 @@ impl<'a> Elaborator<'a> {
     /// Each error is reported, and does not hide the next.
     pub(super) fn monitors(&mut self, file: &'a File, scope: ScopeId, env: &Env<'a>) {
         for (name, formula) in file.assertions.iter() {
-            self.builder.part(scope, &name.text, Component::Monitor);
-            if let Ok(holds) = self.settle(|this| this.bit(formula, env)) {
+            if let Ok(holds) = self.monitor(scope, &name.text, |this| this.bit(formula, env)) {
                 self.builder.assertion(&name.text, holds);
             }
         }
         for (name, formula) in file.counters.iter() {
-            self.builder.part(scope, &name.text, Component::Monitor);
-            if let Ok(amount) = self.settle(|this| this.amount(formula, env).at(formula.span)) {
+            if let Ok(amount) = self.monitor(scope, &name.text, |this| this.amount(formula, env).at(formula.span)) {
                 self.builder.counter(&name.text, amount);
             }
         }
+    }
+
+    fn monitor(&mut self, scope: ScopeId, name: &str, watched: impl Fn(&mut Self) -> Eval<Signal>) -> Eval<Signal> {
+        self.settle(|this| this.steps(SLOT_STEPS))?;
+        self.settle(|this| this.text_steps(this.builder.path(scope, name).len()))?;
+        self.builder.part(scope, name, Component::Monitor);
+        self.settle(watched)
     }
 
     fn amount(&mut self, formula: &'a Expr, env: &Env<'a>) -> Eval<Signal> {
@@ -66,7 +72,12 @@ impl<'a> Elaborator<'a> {
         let (env, slots) = self.settle(|this| this.open_scope(&names, ScopeId::TOP, None))?;
 
         let hardware = std::mem::replace(&mut self.builder, Builder::new(&module.name));
-        (first_operand..slots.end).for_each(|operand| self.force(SlotId(operand)));
+        // One type may depend on another, so the operands are not evaluated in the order of the ports.
+        for operand in (first_operand..slots.end).map(SlotId) {
+            if let Ok(bus) = self.settle(|this| this.bus_of(Value::Slot(operand))) {
+                self.builder.name(ScopeId::TOP, &self.slots[operand.0].name, Role::Input, bus);
+            }
+        }
         let given = spec.given.as_ref().map(|formula| {
             Ok((self.settle(|this| this.bit(formula, &env))?, self.library.sources.quote(formula.span)))
         });
@@ -82,18 +93,10 @@ impl<'a> Elaborator<'a> {
         Ok(Some(Spec { netlist: self.verify(builder)?, precondition }))
     }
 
-    pub(super) fn operand(&mut self, slot: SlotId, declared: &'a Type, env: &Env<'a>) -> Eval<Value<'a>> {
+    pub(super) fn operand(&mut self, declared: &'a Type, env: &Env<'a>) -> Eval<Value<'a>> {
         let encoding = self.encoding(declared, env)?;
         let ((low, high), plain) = (encoding.range().into_inner(), encoding.plain());
         let signal = self.node(Op::Input, plain.width(), &[])?;
-        let number =
-            if plain == encoding { Number::sized(signal, &plain) } else { Number::inferred(signal, low, high) };
-        self.builder.name(
-            ScopeId::TOP,
-            &self.slots[slot.0].name,
-            Role::Input,
-            Bus { signals: vec![signal], encoding: plain },
-        );
-        Ok(number.into())
+        Ok(if plain == encoding { Number::sized(signal, &plain) } else { Number::inferred(signal, low, high) }.into())
     }
 }

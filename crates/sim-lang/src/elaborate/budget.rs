@@ -57,7 +57,7 @@ impl Budget {
 pub(super) fn check_width(bits: u64) -> Eval<u32> {
     match u32::try_from(bits) {
         Ok(width @ 1..=SIGNAL_BITS) => Ok(width),
-        _ => refuse(format!("this would be {bits} bits wide, and a signal has from 1 to {SIGNAL_BITS}")),
+        _ => refuse(format!("this is wider than the limit of {SIGNAL_BITS} bits")),
     }
 }
 
@@ -83,13 +83,20 @@ impl Elaborator<'_> {
         self.budget.spend(Resource::Steps, (a / 256 + 1).saturating_mul(b / 256 + 1))
     }
 
+    /// Pays for copying or reading this much text.
+    pub(super) fn text_steps(&mut self, bytes: usize) -> Eval<()> {
+        self.steps(bytes / 8)
+    }
+
     /// Pays for a node of `width` bits.
     pub(super) fn grow(&mut self, width: u32) -> Eval<()> {
         self.budget.spend(Resource::Size, check_width(width.into())?.div_ceil(64).into())
     }
 
     pub(super) fn node(&mut self, op: Op, width: u32, operands: &[Signal]) -> Eval<Signal> {
-        self.grow(width)?;
+        // An engine makes an operation of each further addend or case.
+        let copies = if matches!(op, Op::Add | Op::Mux) { operands.len().saturating_sub(2).max(1) } else { 1 };
+        (0..copies).try_for_each(|_| self.grow(width))?;
         Ok(self.builder.node(op, width, operands))
     }
 }

@@ -4,11 +4,12 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 use sim_core::limits::SIGNAL_BITS;
-use sim_core::{Encoding, Op};
+use sim_core::{Bits, Encoding, Op};
 
 use super::eval::{bounded, check_bit};
+use super::number::{Number, brief};
 use super::types::check_fit;
-use super::value::{Number, Value};
+use super::value::Value;
 use super::{At, Elaborator, Eval, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{BinaryOp, Expr, Name};
@@ -46,7 +47,7 @@ builtins! {
     "gcd(a, b)" => |call| call.gcd(),
     "inverse(value, modulus)" => |call| call.inverse(),
     "pairwise_coprime(list)" => |call| call.with(0, |this, list| {
-        this.consts_of(list).and_then(|numbers| this.common_factor(&numbers)).map(|factor| Number::from(factor.is_none()))
+        this.consts_of(list).and_then(|numbers| this.common_factor(&numbers)).map(|factor| Number::bit(factor.is_none()))
     }),
 
     "width(value)" => |call| call.stated_width(0).map(Number::from),
@@ -139,15 +140,15 @@ impl<'a> Call<'_, 'a> {
 
     fn ceil_divide(&mut self) -> Eval<Number> {
         let (value, divisor) = (self.number(0)?, self.integer(1)?);
-        let raised = self.this.sum(&[value, Number::Const(&divisor - 1)])?;
+        let raised = self.this.sum(&[value, (&divisor - 1u8).into()])?;
         self.this.floor_divide(BinaryOp::Div, &raised, &divisor)
     }
 
     fn gcd(&mut self) -> Eval<Number> {
         let (a, b) = (self.number(0)?, self.number(1)?);
         let this = &mut *self.this;
-        if let (Number::Const(a), Number::Const(b)) = (&a, &b) {
-            return this.greatest_common_divisor(a, b).map(Number::Const);
+        if let Some((a, b)) = a.as_const().zip(b.as_const()) {
+            return this.greatest_common_divisor(a, b).map(Number::from);
         }
         let (mut a, mut b) = (this.absolute(&a)?, this.absolute(&b)?);
         let largest = a.high().max(b.high()).clone();
@@ -168,7 +169,7 @@ impl<'a> Call<'_, 'a> {
         self.this.quadratic_steps(value.bits() + 16 * modulus.bits(), 16 * modulus.bits())?;
         match modulus.is_positive().then(|| value.mod_floor(&modulus).modinv(&modulus)).flatten() {
             Some(inverse) => Ok(inverse.into()),
-            None => refuse(format!("{value} has no inverse modulo {modulus}")),
+            None => refuse(format!("{} has no inverse modulo {}", brief(&value), brief(&modulus))),
         }
     }
 
@@ -178,9 +179,9 @@ impl<'a> Call<'_, 'a> {
 
     fn extend(&mut self) -> Eval<Number> {
         let (value, width) = (self.number(0)?, self.width(1)?);
-        let encoding = if value.may_be_negative() { Encoding::Signed(width) } else { Encoding::Unsigned(width) };
+        let encoding = if value.is_signed() { Encoding::Signed(width) } else { Encoding::Unsigned(width) };
         check_fit(&value, &encoding)?;
-        Ok(Number::sized(self.this.resize(&value, width)?, &encoding))
+        self.this.field(&value, 0, &encoding)
     }
 
     fn cat(&mut self) -> Eval<Number> {
@@ -211,17 +212,20 @@ impl<'a> Elaborator<'a> {
         if op == BinaryOp::Or {
             return self.binary(BinaryOp::NotEqual, &number, &0.into());
         }
-        number.stated_width()?;
+        let width = number.stated_width()?;
         if op == BinaryOp::And {
-            let ones = if number.may_be_negative() { (-1).into() } else { number.high().clone() };
-            return self.binary(BinaryOp::Equal, &number, &Number::Const(ones));
+            let ones = self.field(&(-1).into(), 0, &number.encoding())?;
+            return self.binary(BinaryOp::Equal, &number, &ones);
+        }
+        if let Some(value) = number.as_const() {
+            return Ok(Number::bit(Bits::from_integer(value, width).as_bitslice().count_ones() % 2 == 1));
         }
         let signal = self.signal(&number)?;
         self.unsigned_node(Op::Parity, 1, &[signal])
     }
 
     fn bit_length(&mut self, value: &Number) -> Eval<Number> {
-        let most = BigInt::from(value.natural("the value")?.high().bits());
+        let most = BigInt::from(value.clone().natural("the value")?.high().bits());
         if value.as_const().is_some() {
             return Ok(most.into());
         }
@@ -237,6 +241,6 @@ impl<'a> Elaborator<'a> {
             Value::List(_) => this.pack(item),
             other => other.into_number(),
         })?;
-        self.concatenate(&pieces)
+        if pieces.is_empty() { refuse("the list is empty") } else { self.concatenate(&pieces) }
     }
 }

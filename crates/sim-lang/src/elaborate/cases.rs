@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
 use sim_core::{Case, Design, Draw, End, Net, Row, Sampling, Stimulus, Sweep, Test, TestKind};
 
@@ -10,7 +11,7 @@ use super::instance::{check_names, position};
 use super::types::in_range;
 use super::value::Env;
 use super::{At, Elaborator, Eval, Stop, refusal, refuse};
-use crate::syntax::{self, Entries, Expr, ExprKind, Name, Text};
+use crate::syntax::{self, Entries, Expr, ExprKind, Name, Text, defined_twice};
 
 fn names<'n>(nets: impl IntoIterator<Item = &'n Net, IntoIter: Clone>) -> impl Iterator<Item = &'n str> + Clone {
     nets.into_iter().map(|net| net.name.as_str())
@@ -98,6 +99,12 @@ impl<'a> Elaborator<'a> {
         let (inputs, outputs) = (design.netlist.inputs(), design.netlist.outputs());
         let ports: Vec<&Net> = inputs.iter().chain(outputs).collect();
         let columns = self.each(&table.columns, |_, name| position(name, "port", names(ports.iter().copied())))?;
+        let mut seen = FxHashMap::default();
+        for name in &table.columns {
+            if let Some(first) = seen.insert(&name.text, name.span) {
+                return Err(defined_twice(&name.text, first, name.span).into());
+            }
+        }
         let mut rows = self.each(&table.rows, |this, written| {
             let cells = match &written.kind {
                 ExprKind::List(cells) if cells.len() == columns.len() => cells,

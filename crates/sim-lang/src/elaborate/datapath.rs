@@ -4,11 +4,11 @@ use num_bigint::BigInt;
 use sim_core::limits::SIGNAL_BITS;
 use sim_core::{Bits, Bus, Component, Encoding, Op, Signal};
 
-use super::arithmetic::union;
 use super::budget::check_width;
+use super::number::{Number, holding, union};
 use super::slots::SlotId;
 use super::types::check_fit;
-use super::value::{Env, Number, RecordKind, Value};
+use super::value::{Env, RecordKind, Value};
 use super::{At, Elaborator, Eval, refusal, refuse};
 use crate::syntax::{BinaryOp, Expr, ResidueFields, Type};
 
@@ -28,10 +28,9 @@ impl<'a> Elaborator<'a> {
         declared: &'a Option<Type>,
         env: &Env<'a>,
     ) -> Eval<(Encoding, Vec<Number>)> {
-        let (low, high) = union(operands);
         let encoding = match declared {
             Some(declared) => self.encoding(declared, env)?,
-            None => Encoding::holding(&low, &high),
+            None => holding(&union(operands)),
         };
         if encoding.items().is_some() {
             return refuse(format!("a binary adder is `Unsigned` or `Signed`, not {encoding}"));
@@ -152,9 +151,11 @@ impl<'a> Elaborator<'a> {
 
     /// `items` in one number, the first lowest, and the one type that each has there.
     fn side_by_side(&mut self, items: &[Number]) -> Eval<(Number, Encoding)> {
-        let (low, high) = union(items);
-        let item = Encoding::holding(&low, &high);
-        let pieces = self.each(items, |this, number| Ok(Number::sized(this.resize(number, item.width())?, &item)))?;
+        if items.is_empty() {
+            return refuse("the list is empty");
+        }
+        let item = holding(&union(items));
+        let pieces = self.each(items, |this, number| this.field(number, 0, &item))?;
         Ok((self.concatenate(&pieces)?, item))
     }
 
@@ -169,9 +170,7 @@ impl<'a> Elaborator<'a> {
         self.enter(slot, Component::PriorityEncoder);
         let (bits, item_width) = match self.eval(input, env)? {
             list @ Value::List(_) => self.occupancy(list).at(input.span)?,
-            other => {
-                (other.into_number().and_then(|it| it.natural("the input of an encoder").cloned()).at(input.span)?, 1)
-            }
+            other => (other.into_number().and_then(|it| it.natural("the input of an encoder")).at(input.span)?, 1),
         };
         let signal = self.signal(&bits)?;
         let position = self.node(Op::PriorityEncode, index_bits(bits.width() as usize), &[signal])?;
@@ -183,8 +182,7 @@ impl<'a> Elaborator<'a> {
     /// A number with a field for each item, which is 0 only if the item is, and the fields' width, a power of 2.
     fn occupancy(&mut self, list: Value<'a>) -> Eval<(Number, u32)> {
         let mut items = self.numbers_of(list)?;
-        let (low, high) = union(&items);
-        if !Encoding::holding(&low, &high).width().is_power_of_two() {
+        if !holding(&union(&items)).width().is_power_of_two() {
             items = self.each(&items, |this, item| this.binary(BinaryOp::NotEqual, item, &0.into()))?;
         }
         self.side_by_side(&items).map(|(packed, item)| (packed, item.width()))
@@ -201,7 +199,7 @@ impl<'a> Elaborator<'a> {
         let position = self.natural(input, "the input of a decoder", env)?;
         let width = match width {
             Some(width) => self.count(width, "a width", 1..=SIGNAL_BITS.into(), env)?,
-            None => u64::try_from(position.high() + 1).unwrap_or(u64::MAX),
+            None => u64::try_from(position.extent().1 + 1).unwrap_or(u64::MAX),
         };
         let position = self.signal(&position)?;
         self.unsigned_node(Op::Decode, check_width(width)?, &[position]).map(Value::from)

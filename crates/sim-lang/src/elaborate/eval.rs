@@ -8,8 +8,9 @@ use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
 use sim_core::{Encoding, Signal};
 
 use super::instance::position;
+use super::number::{Number, brief};
 use super::slots::Definition;
-use super::value::{Env, Number, Value};
+use super::value::{Env, Value};
 use super::{At, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{BinaryOp, Expr, ExprKind, Name, UnaryOp};
@@ -23,13 +24,22 @@ impl<'a> Elaborator<'a> {
             self.steps(1).and_then(|()| self.eval_kind(expr, env))
         };
         self.budget.depth -= 1;
-        value.and_then(|value| self.resolve(value)).at(expr.span)
+        value.and_then(|value| self.fetch(value)).at(expr.span)
+    }
+
+    /// Resolves `value`, and pays for going over it once if it is a long number.
+    pub(super) fn fetch(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
+        let value = self.resolve(value)?;
+        if let Value::Number(number) = &value {
+            self.steps(number.width() as usize / 256)?;
+        }
+        Ok(value)
     }
 
     fn eval_kind(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
         match &expr.kind {
-            ExprKind::Number(number) => Ok(Number::Const(number.clone()).into()),
-            ExprKind::Bool(bit) => Ok(Number::from(*bit).into()),
+            ExprKind::Number(number) => Ok(Number::from(number.clone()).into()),
+            ExprKind::Bool(bit) => Ok(Number::bit(*bit).into()),
             ExprKind::Choice(word) => Ok(Value::Choice(word, &[])),
             ExprKind::Name(name) => env.get(name).ok_or_else(|| self.unknown_name(expr, name, env)),
             ExprKind::List(items) => Value::list(self.each(items, |this, item| this.eval(item, env))?, None),
@@ -61,7 +71,7 @@ impl<'a> Elaborator<'a> {
 
     /// A number that is never negative. `what` says what it is to be.
     pub(super) fn natural(&mut self, expr: &'a Expr, what: &str, env: &Env<'a>) -> Eval<Number> {
-        self.number(expr, env)?.natural(what).cloned().at(expr.span)
+        self.number(expr, env)?.natural(what).at(expr.span)
     }
 
     pub(super) fn integer(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<BigInt> {
@@ -108,7 +118,9 @@ impl<'a> Elaborator<'a> {
         if matches!(op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) {
             // A constant on the left may settle it, and then the right need not make sense.
             return Ok(match self.condition(left, env)? {
-                Number::Const(bit) if bit.is_one() == (op == BinaryOp::LogicalOr) => Number::Const(bit),
+                Number::Const(bit) if bit.value.is_one() == (op == BinaryOp::LogicalOr) => {
+                    Number::bit(bit.value.is_one())
+                }
                 Number::Const(_) => self.condition(right, env)?,
                 first => self.condition(right, env).and_then(|second| self.binary(op, &first, &second))?,
             }
@@ -129,7 +141,7 @@ impl<'a> Elaborator<'a> {
 
     fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], env: &Env<'a>) -> Eval<Value<'a>> {
         match self.condition(condition, env)? {
-            Number::Const(bit) => self.eval(if bit.is_zero() { otherwise } else { then }, env),
+            Number::Const(bit) => self.eval(if bit.value.is_zero() { otherwise } else { then }, env),
             select => {
                 let cases = self.each([otherwise, then], |this, case| this.eval(case, env))?;
                 self.select(&select, cases)
@@ -174,7 +186,10 @@ impl<'a> Elaborator<'a> {
             None => {
                 let own =
                     || env.names().into_iter().filter(|name| env.get(name).is_some_and(|it| self.is_function(&it)));
-                let builtin = super::builtins::find(name, own)?;
+                let builtin = super::builtins::find(name, own).or_else(|stop| {
+                    self.steps(self.slots.len() * 4)?;
+                    Err(stop)
+                })?;
                 builtin.call(self, values, arguments)
             }
         }
@@ -196,7 +211,7 @@ impl<'a> Elaborator<'a> {
         };
         if lambda.parameters.len() != arguments.len() {
             return refuse(format!(
-                "the function takes {} values and is given {}",
+                "the number of arguments should be {}, and is {}",
                 lambda.parameters.len(),
                 arguments.len()
             ));
@@ -218,7 +233,12 @@ pub(super) fn bit_positions(number: &Number) -> RangeInclusive<u64> {
 pub(super) fn bounded(value: &BigInt, what: &str, allowed: RangeInclusive<u64>) -> Eval<u64> {
     match u64::try_from(value) {
         Ok(value) if allowed.contains(&value) => Ok(value),
-        _ => refuse(format!("{what} must be from {} to {}, and this is {value}", allowed.start(), allowed.end())),
+        _ => refuse(format!(
+            "{what} must be from {} to {}, and this is {}",
+            allowed.start(),
+            allowed.end(),
+            brief(value)
+        )),
     }
 }
 
@@ -226,6 +246,9 @@ pub(super) fn check_bit(number: Number) -> Eval<Number> {
     if number.encoding() == Encoding::Unsigned(1) {
         return Ok(number);
     }
-    let error = refusal(format!("expected one bit, found {}", number.encoding()));
+    let error = refusal(match number.as_const() {
+        Some(value) if !number.is_sized() => format!("expected one bit, found {}", brief(value)),
+        _ => format!("expected one bit, found {}", number.encoding()),
+    });
     Err(error.help("to test a number, compare it: `value != 0`").into())
 }

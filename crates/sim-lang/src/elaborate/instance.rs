@@ -4,18 +4,19 @@ use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use num_bigint::BigInt;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sim_core::limits::INSTANCE_DEPTH;
 use sim_core::{Bus, Component, Op, Role, ScopeId, ScopeKind};
 
 use super::budget::Resource;
+use super::number::Number;
 use super::params::Setting;
 use super::slots::{Definition, Slot, SlotId};
-use super::value::{Env, Number, RecordKind, Value};
+use super::value::{Env, RecordKind, Value};
 use super::{At, Elaborator, Eval, Stop, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::library::Module;
-use crate::syntax::{Entries, Expr, ExprOr, File, InstanceFields, Name, Type, defined_twice};
+use crate::syntax::{Entries, Expr, ExprKind, ExprOr, File, InstanceFields, Name, Type, defined_twice};
 
 /// An elaborated circuit, as seen from outside.
 pub(super) struct Body<'a> {
@@ -61,9 +62,10 @@ impl<'a> Elaborator<'a> {
         let mut names = constants(file, settings);
         names.extend(define(&file.inputs, Definition::Input).chain(define(&file.parts, Definition::Part)));
         // `"q": "q"` makes the part of that name an output, and defines nothing.
+        let parts: FxHashSet<&str> = file.parts.names().collect();
         let is_alias = |(name, definition): &Named<'a>| {
             matches!(definition, Definition::Part(ExprOr::Expr(value)) if value.is_word(&name.text))
-                && file.parts.names().any(|part| part == &*name.text)
+                && parts.contains(&*name.text)
         };
         names.extend(define(&file.outputs, Definition::Part).filter(|output| !is_alias(output)));
         let (env, slots) = self.settle(|this| this.open_scope(&names, scope, None))?;
@@ -91,6 +93,7 @@ impl<'a> Elaborator<'a> {
         scope: ScopeId,
         parent: Option<&Env<'a>>,
     ) -> Eval<(Env<'a>, Range<usize>)> {
+        self.text_steps(names.iter().map(|(name, _)| name.text.len()).sum())?;
         let first = self.slots.len();
         let mut ids: FxHashMap<&'a str, SlotId> = FxHashMap::default();
         for (index, (name, _)) in names.iter().enumerate() {
@@ -114,7 +117,8 @@ impl<'a> Elaborator<'a> {
         for (message, condition) in file.require.iter() {
             if !self.settle(|this| this.decide(condition, env))? {
                 let error = Diagnostic::new(condition.span, &message.text).label(condition.span, "this does not hold");
-                self.report(error);
+                let params = self.known_params(file, env);
+                self.report(if params.is_empty() { error } else { error.note(format!("with {params}")) });
                 return Err(Stop::Reported);
             }
         }
@@ -157,7 +161,14 @@ impl<'a> Elaborator<'a> {
         let module = self.library.module(Some(&written.file)).ok_or(Stop::Reported)?;
         let settings = self.each(written.params.all(), |this, (name, formula)| {
             let formula = formula.ok_or(Stop::Reported)?;
-            Ok((name, Setting::Value(this.constant(formula, env)?, formula.span)))
+            let value = match (&formula.kind, module.file.params.get(&name.text)) {
+                // As on the command line, a choice needs no quotes, unless it is also a name here.
+                (ExprKind::Name(word), Some(ExprOr::Variant(..))) if env.get(word).is_none() => {
+                    Value::Choice(word, &[])
+                }
+                _ => this.constant(formula, env)?,
+            };
+            Ok((name, Setting::Value(value, formula.span)))
         })?;
         let reset = self.plan_reset(written, env)?;
         let Body { inputs, outputs, .. } = self.nested_body(slot, module, &settings)?;
@@ -199,6 +210,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn connect_inputs(&mut self, inputs: &[Port<'a>], connections: &'a Entries<Name, Expr>, env: &Env<'a>) -> Eval<()> {
+        self.steps(connections.all().len() * inputs.len() / 16)?;
         check_names(connections.all().map(|(name, _)| name), "input", inputs.iter().map(|port| port.name))?;
         let connect = |this: &mut Self, port: &Port<'a>| -> Eval<()> {
             let signals = match (connections.all().find(|(name, _)| &*name.text == port.name), &port.default) {

@@ -5,13 +5,14 @@ use sim_core::Encoding;
 
 use super::budget::check_length;
 use super::eval::{bit_positions, bounded};
-use super::value::{Env, Number, Value};
+use super::number::{Number, brief};
+use super::value::{Env, Value};
 use super::{At, Elaborator, Eval, refusal, refuse};
 use crate::syntax::{BinaryOp, Binder, Expr, ExprKind};
 
 impl<'a> Elaborator<'a> {
     pub(super) fn items_of(&mut self, list: Value<'a>) -> Eval<Vec<Value<'a>>> {
-        self.each(&list.into_list()?.items, |this, item| this.resolve(item.clone()))
+        self.each(&list.into_list()?.items, |this, item| this.fetch(item.clone()))
     }
 
     pub(super) fn numbers_of(&mut self, list: Value<'a>) -> Eval<Vec<Number>> {
@@ -32,7 +33,7 @@ impl<'a> Elaborator<'a> {
         let length = usize::try_from((to - &from).max(0.into())).unwrap_or(usize::MAX);
         check_length(length)?;
         self.quadratic_steps(from.bits(), 256 * length as u64)?;
-        Value::list((0..length).map(|offset| Number::Const(&from + offset).into()).collect(), None)
+        Value::list((0..length).map(|offset| Number::from(&from + offset).into()).collect(), None)
     }
 
     /// `env` with the binder's names, once for each item.
@@ -75,17 +76,18 @@ impl<'a> Elaborator<'a> {
         let bit = Encoding::Unsigned(1);
         match (whole, self.natural(index, "an index", env)?) {
             (Value::List(list), Number::Const(position)) => {
-                match usize::try_from(&position).ok().and_then(|position| list.items.get(position)) {
+                match usize::try_from(&position.value).ok().and_then(|position| list.items.get(position)) {
                     Some(item) => Ok(item.clone()),
                     None => {
-                        refuse(format!("there is no item {position} in a list of {}", list.items.len())).at(index.span)
+                        let (position, length) = (brief(&position.value), list.items.len());
+                        refuse(format!("there is no item {position} in a list of {length}")).at(index.span)
                     }
                 }
             }
             (Value::List(list), position) => self.select(&position, list.items.clone()),
             (Value::Memory(memory), address) => self.read(&memory, &address),
             (Value::Number(number), Number::Const(position)) => {
-                let position = bounded(&position, "the bit", bit_positions(&number)).at(index.span)?;
+                let position = bounded(&position.value, "the bit", bit_positions(&number)).at(index.span)?;
                 self.field(&number, position as u32, &bit).map(Value::from)
             }
             (Value::Number(number), position) => {
@@ -98,7 +100,7 @@ impl<'a> Elaborator<'a> {
 
     /// The case that `index` numbers, or 0 if there is none. Lists are chosen item by item.
     pub(super) fn select(&mut self, index: &Number, cases: Vec<Value<'a>>) -> Eval<Value<'a>> {
-        let cases = self.each(cases, |this, case| this.resolve(case))?;
+        let cases = self.each(cases, |this, case| this.fetch(case))?;
         let declared =
             cases.iter().filter_map(|case| if let Value::List(list) = case { Some(&list.encoding) } else { None });
         let encoding = declared.cloned().reduce(|a, b| a.filter(|a| Some(a) == b.as_ref()));
@@ -121,7 +123,7 @@ impl<'a> Elaborator<'a> {
                         return refuse(format!("'{word}' is not one of the choices '{}'", choices.join("', '")));
                     }
                 }
-                Ok(Number::from(a == b))
+                Ok(Number::bit(a == b))
             }
             pair => match self.columns(pair.into())? {
                 Columns::Numbers(pair) => self.binary(BinaryOp::Equal, &pair[0], &pair[1]),

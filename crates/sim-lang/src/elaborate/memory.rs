@@ -7,8 +7,9 @@ use sim_core::{Bits, Bus, Component, Encoding, Op, WritePort};
 
 use super::budget::Resource;
 use super::eval::bounded;
+use super::number::Number;
 use super::slots::SlotId;
-use super::value::{Env, Memory, Number, Value};
+use super::value::{Env, Memory, Value};
 use super::{At, Elaborator, Eval, Stop, refusal, refuse};
 use crate::memory_file::read_words;
 use crate::syntax::{MemoryFields, Text, Write};
@@ -37,8 +38,6 @@ impl<'a> Elaborator<'a> {
         let word = self.encoding(&fields.r#type, env)?;
         let address = fields.address.as_ref().map(|address| self.natural(address, "an address", env)).transpose()?;
         let (depth, contents) = self.contents(fields, &word, env)?;
-        let padded: u64 = word.elements().iter().map(|element| u64::from(element.width().next_multiple_of(64))).sum();
-        self.budget.spend(Resource::MemoryBits, padded * u64::from(depth))?;
 
         let columns = word.elements().into_iter().zip(contents);
         let columns = columns.map(|(element, column)| self.builder.memory(element.width(), depth, column)).collect();
@@ -58,6 +57,8 @@ impl<'a> Elaborator<'a> {
             (None, Some(list)) => bounded(&list.items.len().into(), "the number of words", 1..=MEMORY_DEPTH)?,
             (None, None) => return refuse("this memory needs a `depth`"),
         } as u32;
+        let padded: u64 = word.elements().iter().map(|element| u64::from(element.width().next_multiple_of(64))).sum();
+        self.budget.spend(Resource::MemoryBits, padded * u64::from(depth))?;
 
         let mut columns: Columns = vec![Vec::new(); word.elements().len()];
         let mut add = |this: &mut Self, address: usize, value: Value<'a>| -> Eval<()> {
@@ -88,10 +89,13 @@ impl<'a> Elaborator<'a> {
     /// A file holds bits, as it does for Verilog: the elements side by side, the first lowest.
     fn file_contents(&mut self, file: &Text, radix: u32, word: &Encoding, depth: u32) -> Eval<Columns> {
         let elements = word.elements();
-        self.steps(depth as usize * (elements.len() + word.width() as usize / 256))?;
         let text = self.library.contents(file).ok_or(Stop::Reported)?;
+        self.steps(depth as usize * (elements.len() + word.width() as usize / 256) + text.len() / 2)?;
         let words =
             read_words(text, radix, word.width(), depth).map_err(|error| error.label(file.span, "read here"))?;
+        if words.is_empty() {
+            return refuse("there is no word in this file").at(file.span);
+        }
         let mut low = 0;
         let column = |element: &Encoding| -> Vec<Bits> {
             low += element.width();

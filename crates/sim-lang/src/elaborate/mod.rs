@@ -15,6 +15,7 @@ mod instance;
 mod lists;
 mod memory;
 mod naming;
+mod number;
 mod params;
 mod registers;
 mod reset;
@@ -24,7 +25,7 @@ mod types;
 mod value;
 mod wiring;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sim_core::{Builder, Design, Fault, Netlist, PartId, ScopeId};
 
 use self::budget::Budget;
@@ -55,6 +56,7 @@ pub(crate) fn elaborate<'a>(
         library,
         builder: Builder::new(&module.name),
         errors: std::mem::take(errors),
+        blamed: FxHashSet::default(),
         budget: Budget::new(library),
         slots: Vec::new(),
         later: Vec::new(),
@@ -70,6 +72,8 @@ struct Elaborator<'a> {
     library: &'a Library,
     builder: Builder,
     errors: Vec<Diagnostic>,
+    /// The places of the errors that it has found.
+    blamed: FxHashSet<Option<Span>>,
     budget: Budget,
     slots: Vec<Slot<'a>>,
     /// The connections still to be made in the current instance.
@@ -166,6 +170,9 @@ impl<'a> Elaborator<'a> {
             }
             None => error,
         };
-        self.errors.push(error);
+        // Every copy of a repeated part makes the same mistake.
+        if self.blamed.insert(error.span()) || error.span().is_none() {
+            self.errors.push(error);
+        }
     }
 }

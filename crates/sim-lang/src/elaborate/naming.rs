@@ -5,8 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 use sim_core::{Role, ScopeId, ScopeKind};
 
+use super::number::Number;
 use super::slots::{Definition, SlotId};
-use super::value::{Number, RecordKind, Value};
+use super::value::{RecordKind, Value};
 use super::{Elaborator, Eval};
 use crate::syntax::File;
 
@@ -33,7 +34,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn name_value(&mut self, scope: ScopeId, name: &str, value: Value<'a>) -> Eval<()> {
-        self.steps(1)?;
+        self.text_steps(name.len() + 8)?;
         let value = self.resolve(value)?;
         let bus = match &value {
             Value::List(list) if list.encoding.is_none() => {

@@ -1,12 +1,16 @@
 //! Parameters and constants.
 
+use super::number::Number;
 use super::slots::SlotId;
-use super::value::{Env, Number, Value};
+use super::value::{Env, Value};
 use super::{At, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::library::Module;
 use crate::source::Span;
-use crate::syntax::{Choices, Expr, ExprKind, ExprOr, Name, Param};
+use crate::syntax::{Choices, Expr, ExprKind, ExprOr, File, Name, Param};
+
+/// How much of a value a message shows.
+const SHOWN_CHARACTERS: usize = 100;
 
 /// What replaces the default of a parameter.
 #[derive(Clone)]
@@ -54,7 +58,17 @@ impl<'a> Elaborator<'a> {
             }
             (Value::Number(_), ExprOr::Expr(Expr { kind: ExprKind::List(_), .. })) => wrong_kind("a list"),
             (Value::List(_), ExprOr::Expr(Expr { kind: ExprKind::Number(_), .. })) => wrong_kind("a number"),
-            _ => spell(&value).map(|_| value.clone()).at(span),
+            _ => self.check_spelling(&value).map(|()| value).at(span),
+        }
+    }
+
+    /// Refuses what [`spell`] cannot write, and pays for what it can.
+    fn check_spelling(&mut self, value: &Value<'a>) -> Eval<()> {
+        match value {
+            Value::Number(number) => self.quadratic_steps(number.width().into(), number.width().into()),
+            Value::Choice(_, [_, ..]) => Ok(()),
+            Value::List(list) => self.each(&list.items, Self::check_spelling).map(drop),
+            other => other.expected("a number or a list of numbers"),
         }
     }
 
@@ -80,15 +94,31 @@ impl<'a> Elaborator<'a> {
         env: &Env<'a>,
     ) -> Eval<Vec<crate::Param>> {
         let describe = |(name, param): (&Name, &Param)| -> Eval<crate::Param> {
-            let value = self.resolve(env.get(&name.text).ok_or(Stop::Reported)?)?;
-            let (value, choices) = match switch_position(&value).filter(|_| is_switch(param)) {
-                Some(position) => (position.to_string(), vec!["false".into(), "true".into()]),
-                None => (spell(&value)?, choices(param).iter().map(|choice| choice.text.to_string()).collect()),
+            let choices = match is_switch(param) {
+                true => vec!["false".into(), "true".into()],
+                false => choices(param).iter().map(|choice| choice.text.to_string()).collect(),
             };
             let is_set = settings.iter().any(|(set, _)| set.text == name.text);
-            Ok(crate::Param { name: name.text.to_string(), value, choices, is_set })
+            Ok(crate::Param { name: name.text.to_string(), value: self.spelt(name, param, env)?, choices, is_set })
         };
         module.file.params.iter().map(describe).collect()
+    }
+
+    /// `width = 8, moduli = [7,8,9]`, for those parameters that have been evaluated so far.
+    pub(super) fn known_params(&self, file: &'a File, env: &Env<'a>) -> String {
+        let assignment = |(name, param): (&Name, &Param)| {
+            let mut value = self.spelt(name, param, env).ok()?;
+            if value.len() > SHOWN_CHARACTERS {
+                value.replace_range(SHOWN_CHARACTERS.., "...");
+            }
+            Some(format!("{} = {value}", name.text))
+        };
+        file.params.iter().filter_map(assignment).collect::<Vec<String>>().join(", ")
+    }
+
+    fn spelt(&self, name: &Name, param: &Param, env: &Env<'a>) -> Eval<String> {
+        let value = self.resolve(env.get(&name.text).ok_or(Stop::Reported)?)?;
+        Ok(switch_position(&value).filter(|_| is_switch(param)).map_or_else(|| spell(&value), |bit| bit.to_string()))
     }
 }
 
@@ -98,7 +128,7 @@ fn is_switch(param: &Param) -> bool {
 
 fn switch_position(value: &Value<'_>) -> Option<bool> {
     let Value::Number(Number::Const(number)) = value else { return None };
-    u8::try_from(number).ok().filter(|&bit| bit <= 1).map(|bit| bit == 1)
+    u8::try_from(&number.value).ok().filter(|&bit| bit <= 1).map(|bit| bit == 1)
 }
 
 fn choices(param: &Param) -> &[Name] {
@@ -111,13 +141,11 @@ fn choices(param: &Param) -> &[Name] {
 }
 
 /// A parameter's value as `--param` takes it.
-fn spell(value: &Value<'_>) -> Eval<String> {
+fn spell(value: &Value<'_>) -> String {
     match value {
-        Value::Number(Number::Const(number)) => Ok(number.to_string()),
-        Value::Choice(word, [_, ..]) => Ok((*word).into()),
-        Value::List(list) => {
-            Ok(format!("[{}]", list.items.iter().map(spell).collect::<Eval<Vec<String>>>()?.join(",")))
-        }
-        other => other.expected("a number or a list of numbers"),
+        Value::Number(number) => number.low().to_string(),
+        Value::Choice(word, _) => (*word).into(),
+        Value::List(list) => format!("[{}]", list.items.iter().map(spell).collect::<Vec<String>>().join(",")),
+        _ => String::new(),
     }
 }

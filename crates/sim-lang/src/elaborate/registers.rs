@@ -3,8 +3,9 @@
 use sim_core::{Bits, Bus, Component, Encoding, Op, Signal};
 
 use super::instance::position;
+use super::number::Number;
 use super::slots::SlotId;
-use super::value::{Env, Number, RecordKind, Value};
+use super::value::{Env, RecordKind, Value};
 use super::{At, Elaborator, Eval, Stop, refusal, refuse};
 use crate::syntax::{BinaryOp, Entries, Expr, Name, RegisterFields};
 
@@ -66,7 +67,7 @@ impl<'a> Elaborator<'a> {
                 false => self.condition(condition, env)?,
             };
             result = match holds {
-                Number::Const(never) if never.bits() == 0 => result,
+                Number::Const(never) if never.value.bits() == 0 => result,
                 Number::Const(_) => value(self, then)?,
                 Number::Signal(select) => {
                     let pairs = result.into_iter().zip(value(self, then)?);

@@ -5,7 +5,8 @@ use sim_core::limits::RESET_CYCLES;
 
 use super::budget::Resource;
 use super::instance::{Port, check_names};
-use super::value::{Env, Number, Value};
+use super::number::Number;
+use super::value::{Env, Value};
 use super::{At, Elaborator, Eval, Stop, refuse};
 use crate::source::Span;
 use crate::syntax::{InstanceFields, Name};

@@ -16,7 +16,10 @@ use crate::source::Span;
 use crate::syntax::{Expr, Param, Part, Type};
 
 /// What a slot costs, in steps of evaluation.
-const SLOT_STEPS: usize = 20;
+pub(super) const SLOT_STEPS: usize = 20;
+
+/// How many names are shown at each end of a very long loop.
+const SHOWN_LINKS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct SlotId(pub usize);
@@ -115,11 +118,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
-        let (checkpoint, size) = (self.builder.checkpoint(), self.budget.size);
+        let (checkpoint, room) = (self.builder.checkpoint(), (self.budget.size, self.budget.memory_bits));
         work(self).map_err(|stop| match stop {
             Stop::Needs(_) => {
                 self.builder.roll_back(checkpoint);
-                self.budget.size = size;
+                (self.budget.size, self.budget.memory_bits) = room;
                 stop
             }
             Stop::Error(error) => {
@@ -166,7 +169,7 @@ impl<'a> Elaborator<'a> {
             Definition::Param(param, setting) => self.param(slot, param, setting, &env),
             Definition::Const(formula) => self.constant(formula, &env),
             Definition::Input(declared) => self.input(slot, declared, &env),
-            Definition::Operand(declared) => self.operand(slot, declared, &env),
+            Definition::Operand(declared) => self.operand(declared, &env),
             Definition::Part(part) => self.part(slot, part, &env),
             Definition::Broken => Err(Stop::Reported),
         }
@@ -216,7 +219,14 @@ impl<'a> Elaborator<'a> {
 /// An error that shows each of `links` feeding the next, and the last feeding the first.
 pub(super) fn circle(title: &str, links: &[(String, Span)]) -> Diagnostic {
     let names: Vec<&str> = links.iter().chain(links.first()).map(|(name, _)| name.as_str()).collect();
-    let error = refusal(format!("{title}: {}", names.join(" -> ")));
+    let chain = match names.len().checked_sub(2 * SHOWN_LINKS) {
+        Some(hidden @ 2..) => {
+            let (first, last) = (names[..SHOWN_LINKS].join(" -> "), names[SHOWN_LINKS + hidden..].join(" -> "));
+            format!("{first} -> ({hidden} more) -> {last}")
+        }
+        _ => names.join(" -> "),
+    };
+    let error = refusal(format!("{title}: {chain}"));
     let labelled = links.iter().zip(&names[names.len().min(1)..]).take(16);
     labelled.fold(error, |error, ((name, span), next)| error.label(*span, format!("`{name}` feeds `{next}`")))
 }

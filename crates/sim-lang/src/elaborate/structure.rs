@@ -59,6 +59,7 @@ impl<'a> Elaborator<'a> {
         let envs = self.bind(binder, env)?;
         let Slot { ref name, span, scope, .. } = self.slots[slot.0];
         let name = name.clone();
+        self.text_steps(name.len() * envs.len())?;
         let copy =
             |(index, env)| Slot::new(format!("{name}[{index}]").into(), span, scope, env, Definition::Part(part));
         let copies = self.declare(envs.into_iter().enumerate().map(copy))?;

@@ -10,7 +10,8 @@ use sim_core::{Bus, Encoding, Op, Signal};
 
 use super::budget::check_width;
 use super::lists::shaped;
-use super::value::{Env, Number, RecordKind, Value};
+use super::number::{Number, brief, holding, union};
+use super::value::{Env, RecordKind, Value};
 use super::{At, Elaborator, Eval, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Expr, Type};
@@ -104,7 +105,7 @@ impl<'a> Elaborator<'a> {
 
     /// The one type that suits all of `values`.
     fn infer(&mut self, values: &[Value<'a>]) -> Eval<Encoding> {
-        let values = self.each(values, |this, value| this.resolve(value.clone()))?;
+        let values = self.each(values, |this, value| this.fetch(value.clone()))?;
         match values.first() {
             None => refuse("an empty list has no wires"),
             Some(Value::List(first)) => match &first.encoding {
@@ -115,10 +116,7 @@ impl<'a> Elaborator<'a> {
                     Ok(Encoding::Array(first.items.len() as u32, Arc::new(self.infer(&items)?)))
                 }
             },
-            Some(_) => {
-                let (low, high) = super::arithmetic::union(&self.each(values, |_, value| value.into_number())?);
-                Ok(Encoding::holding(&low, &high))
-            }
+            Some(_) => Ok(holding(&union(&self.each(values, |_, value| value.into_number())?))),
         }
     }
 
@@ -148,8 +146,9 @@ impl<'a> Elaborator<'a> {
                 let elements = encoding.encode(number.low()).ok_or_else(|| misfit(&number, encoding))?;
                 let pairs = encoding.elements().into_iter().zip(&elements);
                 Ok(pairs
-                    .filter_map(|(element, bits)| element.decode(std::slice::from_ref(bits)))
-                    .map(Number::Const)
+                    .filter_map(|(element, bits)| {
+                        Some(Number::sized_const(element.decode(std::slice::from_ref(bits))?, &element))
+                    })
                     .collect())
             }
             (Value::List(list), Some(items)) if list.items.len() == items.len() => {
@@ -185,7 +184,8 @@ pub(super) fn in_range(value: BigInt, name: &str, port: &Encoding) -> Eval<BigIn
     if range.contains(&value) {
         return Ok(value);
     }
-    refuse(format!("{value} is out of range for `{name}`, which takes {} to {}", range.start(), range.end()))
+    let [value, low, high] = [&value, range.start(), range.end()].map(brief);
+    refuse(format!("{value} is out of range for `{name}`, which takes {low} to {high}"))
 }
 
 pub(super) fn check_fit(number: &Number, encoding: &Encoding) -> Eval<()> {
@@ -202,7 +202,7 @@ fn misfit(number: &Number, encoding: &Encoding) -> Diagnostic {
     let span = |low: &BigInt, high: &BigInt| format!("{} to {}", brief(low), brief(high));
     let holds = format!("{encoding} holds {}", span(range.start(), range.end()));
     let error = match number {
-        Number::Const(value) => refusal(format!("{} does not fit: {holds}", brief(value))),
+        Number::Const(_) => return refusal(format!("{} does not fit: {holds}", brief(number.low()))),
         Number::Signal(_) => {
             refusal(format!("this may not fit: it can be {}, and {holds}", span(number.low(), number.high())))
         }
@@ -213,15 +213,5 @@ fn misfit(number: &Number, encoding: &Encoding) -> Diagnostic {
             error.help(format!("to keep only the low bits, write `wrap_signed(value, {width})`"))
         }
         _ => error,
-    }
-}
-
-/// A number short enough for a message.
-fn brief(number: &BigInt) -> String {
-    let sign = if number < &BigInt::ZERO { "-" } else { "" };
-    if number.bits() <= 64 {
-        number.to_string()
-    } else {
-        format!("about {sign}2^{}", (number.magnitude() * 3u8).bits() - 2)
     }
 }

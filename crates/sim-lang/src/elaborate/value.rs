@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use num_bigint::BigInt;
-use num_traits::Signed;
 use rustc_hash::FxHashMap;
 use sim_core::limits::EXPRESSION_DEPTH;
-use sim_core::{Bus, Encoding, MemoryId, Signal};
+use sim_core::{Bus, Encoding, MemoryId};
 
 use super::budget::check_length;
+use super::number::Number;
 use super::slots::SlotId;
 use super::{Eval, refusal, refuse};
 use crate::syntax::{Lambda, Name};
@@ -25,23 +25,6 @@ pub(super) enum Value<'a> {
     /// A copy in an `Each` or a member of a `Group`, which may not have been evaluated yet. It is found only inside
     /// lists and records, so that one copy can refer to another.
     Slot(SlotId),
-}
-
-/// An integer, known now or when the circuit runs.
-#[derive(Clone, Debug)]
-pub(super) enum Number {
-    Const(BigInt),
-    Signal(Rc<Varying>),
-}
-
-/// A signal, in the narrowest encoding that holds its range.
-#[derive(Debug)]
-pub(super) struct Varying {
-    pub signal: Signal,
-    pub low: BigInt,
-    pub high: BigInt,
-    /// Whether the designer stated the width. If it was inferred, no value may depend on it.
-    pub is_sized: bool,
 }
 
 #[derive(Debug)]
@@ -72,81 +55,6 @@ pub(super) enum RecordKind {
 pub(super) struct Memory {
     pub columns: Vec<MemoryId>,
     pub word: Encoding,
-}
-
-impl Number {
-    /// A signal that may have any value of `encoding`, which is `Unsigned` or `Signed`.
-    pub fn sized(signal: Signal, encoding: &Encoding) -> Self {
-        let (low, high) = encoding.range().into_inner();
-        Self::Signal(Rc::new(Varying { signal, low, high, is_sized: true }))
-    }
-
-    pub fn inferred(signal: Signal, low: BigInt, high: BigInt) -> Self {
-        Self::Signal(Rc::new(Varying { signal, low, high, is_sized: false }))
-    }
-
-    pub fn low(&self) -> &BigInt {
-        match self {
-            Self::Const(value) => value,
-            Self::Signal(varying) => &varying.low,
-        }
-    }
-
-    pub fn high(&self) -> &BigInt {
-        match self {
-            Self::Const(value) => value,
-            Self::Signal(varying) => &varying.high,
-        }
-    }
-
-    pub fn encoding(&self) -> Encoding {
-        Encoding::holding(self.low(), self.high())
-    }
-
-    pub fn width(&self) -> u32 {
-        self.encoding().width()
-    }
-
-    pub fn may_be_negative(&self) -> bool {
-        self.low().is_negative()
-    }
-
-    pub fn is_sized(&self) -> bool {
-        matches!(self, Self::Signal(varying) if varying.is_sized)
-    }
-
-    pub fn as_const(&self) -> Option<&BigInt> {
-        if let Self::Const(value) = self { Some(value) } else { None }
-    }
-
-    /// The width, for an operation whose value depends on it.
-    pub fn stated_width(&self) -> Eval<u32> {
-        let what = match self {
-            _ if self.is_sized() => return Ok(self.width()),
-            Self::Const(_) => "a constant has none",
-            Self::Signal(_) => "the width of a computed value is only inferred",
-        };
-        let error = refusal(format!("this needs a value of a stated width, and {what}"));
-        Err(error.help(format!("state it with `extend(value, {0})` or `wrap(value, {0})`", self.width())).into())
-    }
-
-    /// Refuses it unless it is never negative. `what` says what it is to be.
-    pub fn natural(&self, what: &str) -> Eval<&Self> {
-        match self {
-            _ if !self.may_be_negative() => Ok(self),
-            Self::Const(value) => refuse(format!("{what} cannot be negative, and this is {value}")),
-            Self::Signal(_) => {
-                let error = refusal(format!("{what} cannot be negative, and this can be {}", self.low()));
-                Err(error.help("use `max(value, 0)` or `wrap(value, bits)`").into())
-            }
-        }
-    }
-}
-
-impl<T: Into<BigInt>> From<T> for Number {
-    fn from(value: T) -> Self {
-        Self::Const(value.into())
-    }
 }
 
 impl From<Number> for Value<'_> {
@@ -183,7 +91,7 @@ impl<'a> Value<'a> {
 
     pub fn into_const(self) -> Eval<BigInt> {
         match self {
-            Self::Number(Number::Const(value)) => Ok(value),
+            Self::Number(Number::Const(fixed)) => Ok(fixed.value.clone()),
             other => other.expected("a constant number"),
         }
     }
@@ -200,7 +108,13 @@ impl<'a> Value<'a> {
             Self::Number(Number::Const(_)) => ("a constant number".into(), None),
             Self::Number(Number::Signal(_)) => ("a signal".into(), None),
             Self::Choice(choice, _) => (format!("the choice '{choice}'"), None),
-            Self::List(list) => (format!("a list of {}", list.items.len()), None),
+            Self::List(list) => match &list.encoding {
+                Some(encoding) => (
+                    format!("{encoding}, which is a list of {}", list.items.len()),
+                    Some("take one item with `[index]`, or all their bits with `pack(list)`".into()),
+                ),
+                None => (format!("a list of {}", list.items.len()), None),
+            },
             Self::Record(record) => {
                 let fields: Vec<&str> = record.fields.iter().take(12).map(|(name, _)| *name).collect();
                 ("a part with several outputs".into(), Some(format!("pick one of `.{}`", fields.join("`, `."))))

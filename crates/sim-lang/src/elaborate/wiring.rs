@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use sim_core::{Bits, Encoding, Op, Signal};
 
 use super::budget::check_width;
-use super::value::Number;
+use super::number::Number;
 use super::{Elaborator, Eval};
 
 impl Elaborator<'_> {
@@ -22,9 +22,9 @@ impl Elaborator<'_> {
     pub(super) fn slice(&mut self, number: &Number, low: u32, width: u32) -> Eval<Signal> {
         let whole = match number {
             Number::Signal(varying) => varying.signal,
-            Number::Const(value) => {
+            Number::Const(fixed) => {
                 self.grow(width)?;
-                return Ok(self.builder.constant(Bits::from_integer(&(value >> low), width)));
+                return Ok(self.builder.constant(Bits::from_integer(&(&fixed.value >> low), width)));
             }
         };
         let own = self.builder.width(whole);
@@ -42,13 +42,12 @@ impl Elaborator<'_> {
     pub(super) fn field(&mut self, number: &Number, low: u32, encoding: &Encoding) -> Eval<Number> {
         let width = check_width(encoding.width().into())?;
         self.quadratic_steps(number.width().max(width).into(), 0)?;
-        Ok(match (number, encoding) {
-            (Number::Const(value), Encoding::Signed(_)) => {
-                Bits::from_integer(&(value >> low), width).to_signed().into()
-            }
-            (Number::Const(value), _) => Bits::from_integer(&(value >> low), width).to_unsigned().into(),
-            _ => Number::sized(self.slice(number, low, width)?, encoding),
-        })
+        let Some(value) = number.as_const() else {
+            return Ok(Number::sized(self.slice(number, low, width)?, encoding));
+        };
+        let bits = Bits::from_integer(&(value >> low), width);
+        let value = if matches!(encoding, Encoding::Signed(_)) { bits.to_signed() } else { bits.to_unsigned() };
+        Ok(Number::sized_const(value, encoding))
     }
 
     /// What `signal` carries, given that it is from `low` to `high`.
@@ -77,7 +76,11 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn invert(&mut self, number: &Number) -> Eval<Number> {
-        let (width, signal) = (number.stated_width()?, self.signal(number)?);
+        let width = number.stated_width()?;
+        if let Some(value) = number.as_const() {
+            return self.field(&(!value).into(), 0, &number.encoding());
+        }
+        let signal = self.signal(number)?;
         Ok(Number::sized(self.node(Op::Not, width, &[signal])?, &number.encoding()))
     }
 
@@ -85,6 +88,10 @@ impl Elaborator<'_> {
     pub(super) fn concatenate(&mut self, pieces: &[Number]) -> Eval<Number> {
         let widths = self.each(pieces, |_, piece| piece.stated_width().map(u64::from))?;
         let width = check_width(widths.iter().sum())?;
+        let known = |piece: &Number| Some(Bits::from_integer(piece.as_const()?, piece.width()));
+        if let Some(pieces) = pieces.iter().map(known).collect::<Option<Vec<Bits>>>() {
+            return Ok(Number::sized_const(Bits::concat(&pieces).to_unsigned(), &Encoding::Unsigned(width)));
+        }
         let pieces = self.each(pieces, Self::signal)?;
         self.unsigned_node(Op::Concat, width, &pieces)
     }

@@ -43,7 +43,8 @@ fn check_version(text: &str) -> Result<(), Diagnostic> {
     let Some(written) = header.and_then(|header| header.version).map(trim) else { return Ok(()) };
     match written.parse::<u64>() {
         Ok(1..=VERSION) => Ok(()),
-        _ => {
+        Ok(0) | Err(_) => Err(Diagnostic::new(Span::of(written), "a format version is a whole number from 1 up")),
+        Ok(_) => {
             let message = format!("this file is in format version {written}, and this vsim reads version {VERSION}");
             Err(Diagnostic::new(Span::of(written), message).help("a newer format needs a newer vsim"))
         }
@@ -95,6 +96,11 @@ fn explain(text: &str, error: &SpannedError) -> Diagnostic {
         _ if "‘’“”„".contains(here) && !here.is_empty() => {
             complain("this is a curly quote, as word processors make them").help("type a straight one: \"")
         }
+        _ if let Some(character) = here.chars().find(|character| !character.is_ascii()) => {
+            let code = u32::from(character);
+            complain(&format!("the character U+{code:04X} may stand only in a comment or a title"))
+                .help("text copied from a document may have such characters in place of spaces or dashes")
+        }
         _ if text.trim().is_empty() => Diagnostic::new(Span::of(text), "the file is empty"),
         Error::ExpectedComma => complain("expected a comma before this"),
         Error::IntegerOutOfBounds => complain("this number is too large for RON").help("put it in quotes"),
@@ -122,8 +128,8 @@ fn unquote(text: &str) -> Option<&str> {
 pub(crate) trait Read: Sized {
     fn read(text: &str) -> Result<Self, Diagnostic>;
 
-    /// For a key: the text and place by which to find a repeat.
-    fn identity(&self) -> Option<(&str, Span)> {
+    /// For a key that has more than one spelling: the text by which to find a repeat.
+    fn decoded(&self) -> Option<&str> {
         None
     }
 }
@@ -177,10 +183,6 @@ impl Read for Name {
             Ok(Self { text: name.into(), span })
         }
     }
-
-    fn identity(&self) -> Option<(&str, Span)> {
-        Some((&self.text, self.span))
-    }
 }
 
 /// Any string: a title, a message or a path.
@@ -195,8 +197,8 @@ impl Read for Text {
         Ok(Self { text: from_ron(text)?, span: Span::of(text) })
     }
 
-    fn identity(&self) -> Option<(&str, Span)> {
-        Some((&self.text, self.span))
+    fn decoded(&self) -> Option<&str> {
+        Some(&self.text)
     }
 }
 
@@ -299,13 +301,15 @@ impl<'de, K: Read, V: Read> Visitor<'de> for EntriesVisitor<K, V> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut entries: Vec<(K, Option<V>)> = Vec::new();
-        while let Some((Lenient(key, _), Lenient(value, _))) = map.next_entry()? {
-            entries.extend(key.map(|key| (key, value)));
-        }
-        let mut seen = FxHashMap::default();
-        for (text, span) in entries.iter().filter_map(|(key, _)| key.identity()) {
-            recover(seen.insert(text, span).map_or(Ok(()), |first| Err(defined_twice(text, first, span))));
+        let (mut entries, mut seen) = (Vec::new(), FxHashMap::default());
+        while let Some((key, Lenient(value, _))) = map.next_entry::<&RawValue, _>()? {
+            let written = trim(key);
+            let Some(key) = recover(K::read(written)) else { continue };
+            let name = unquote(written).unwrap_or(written);
+            if let Some(first) = seen.insert(key.decoded().unwrap_or(name).to_owned(), Span::of(name)) {
+                recover::<()>(Err(defined_twice(name, first, Span::of(name))));
+            }
+            entries.push((key, value));
         }
         Ok(Entries(entries))
     }
