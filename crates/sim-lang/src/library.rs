@@ -53,7 +53,10 @@ impl Library {
             {
                 Ok(source) => source,
                 Err(cause) => {
-                    let message = format!("cannot read {}: {cause}", key.display());
+                    let message = match cause.kind() {
+                        io::ErrorKind::NotFound => format!("there is no file {}", key.display()),
+                        _ => format!("cannot read {}: {cause}", key.display()),
+                    };
                     let error =
                         named_at.map_or(Diagnostic::without_place(&message), |at| Diagnostic::new(at, &message));
                     library.errors.push(error);

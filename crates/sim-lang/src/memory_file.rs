@@ -61,6 +61,8 @@ fn number(token: &str, digits: &str, radix: u32) -> Result<BigInt, Diagnostic> {
             }
             Some('x' | 'X' | 'z' | 'Z') => error.help("vsim is two-state: write 0 or 1 in place of `x` and `z`"),
             Some(',' | ';') => error.help("words are separated by white space"),
+            Some(':') => error.help("this looks like Intel HEX; the file must hold bare words, as for `$readmemh`"),
+            Some('.' | '+') => error.help("a spreadsheet may have rounded it; format the column as text"),
             _ => error,
         }
     })

@@ -8,7 +8,7 @@ use super::params::Setting;
 use super::slots::{Definition, SLOT_STEPS, SlotId};
 use super::types::check_fit;
 use super::value::{Env, Value};
-use super::{At, Elaborator, Eval, Stop, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refuse};
 use crate::library::Module;
 use crate::syntax::{self, Expr, File, Name, Type};
 
@@ -72,6 +72,7 @@ impl<'a> Elaborator<'a> {
         let (env, slots) = self.settle(|this| this.open_scope(&names, ScopeId::TOP, None))?;
 
         let hardware = std::mem::replace(&mut self.builder, Builder::new(&module.name));
+        self.in_spec = true;
         // One type may depend on another, so the operands are not evaluated in the order of the ports.
         for operand in (first_operand..slots.end).map(SlotId) {
             if let Ok(bus) = self.settle(|this| this.bus_of(Value::Slot(operand))) {
@@ -89,6 +90,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         let builder = std::mem::replace(&mut self.builder, hardware);
+        self.in_spec = false;
         let precondition = given.transpose().map_err(|_: Stop| Stop::Reported)?;
         Ok(Some(Spec { netlist: self.verify(builder)?, precondition }))
     }

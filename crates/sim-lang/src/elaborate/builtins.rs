@@ -10,7 +10,7 @@ use super::eval::{bounded, check_bit};
 use super::number::{Number, brief};
 use super::types::check_fit;
 use super::value::Value;
-use super::{At, Elaborator, Eval, refuse};
+use super::{Blame, Elaborator, Eval, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{BinaryOp, Expr, Name};
 
@@ -66,7 +66,12 @@ builtins! {
 pub(super) fn find<'n, I: Iterator<Item = &'n str>>(name: &Name, own: impl Fn() -> I) -> Eval<&'static Builtin> {
     BUILTINS.iter().find(|builtin| builtin.name() == &*name.text).ok_or_else(|| {
         let known = BUILTINS.iter().map(|builtin| -> &'n str { builtin.name() }).chain(own());
-        Diagnostic::unknown(name.span, "function", &name.text, known).into()
+        let error = Diagnostic::unknown(name.span, "function", &name.text, known);
+        match &*name.text {
+            "clog2" | "log2" => error.help("`index_bits(n)` gives the bits that number n things"),
+            _ => error,
+        }
+        .into()
     })
 }
 

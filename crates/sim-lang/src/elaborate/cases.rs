@@ -10,7 +10,7 @@ use sim_core::{Case, Design, Draw, End, Net, Row, Sampling, Stimulus, Sweep, Tes
 use super::instance::{check_names, position};
 use super::types::in_range;
 use super::value::Env;
-use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::syntax::{self, Entries, Expr, ExprKind, Name, Text, defined_twice};
 
 fn names<'n>(nets: impl IntoIterator<Item = &'n Net, IntoIter: Clone>) -> impl Iterator<Item = &'n str> + Clone {

@@ -9,7 +9,7 @@ use super::number::{Number, holding, union};
 use super::slots::SlotId;
 use super::types::check_fit;
 use super::value::{Env, RecordKind, Value};
-use super::{At, Elaborator, Eval, refusal, refuse};
+use super::{Blame, Elaborator, Eval, refusal, refuse};
 use crate::syntax::{BinaryOp, Expr, ResidueFields, Type};
 
 fn outputs<'a, const N: usize>(fields: [(&'a str, Number); N]) -> Eval<Value<'a>> {

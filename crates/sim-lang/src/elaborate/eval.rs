@@ -7,11 +7,12 @@ use num_traits::{One, Zero};
 use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
 use sim_core::{Encoding, Signal};
 
+use super::budget::check_constant;
 use super::instance::position;
 use super::number::{Number, brief};
 use super::slots::Definition;
 use super::value::{Env, Value};
-use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{BinaryOp, Expr, ExprKind, Name, UnaryOp};
 
@@ -38,7 +39,7 @@ impl<'a> Elaborator<'a> {
 
     fn eval_kind(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
         match &expr.kind {
-            ExprKind::Number(number) => Ok(Number::from(number.clone()).into()),
+            ExprKind::Number(number) => check_constant(number.bits()).map(|()| Number::from(number.clone()).into()),
             ExprKind::Bool(bit) => Ok(Number::bit(*bit).into()),
             ExprKind::Choice(word) => Ok(Value::Choice(word, &[])),
             ExprKind::Name(name) => env.get(name).ok_or_else(|| self.unknown_name(expr, name, env)),
@@ -62,6 +63,7 @@ impl<'a> Elaborator<'a> {
     fn unknown_name(&mut self, expr: &Expr, name: &str, env: &Env<'a>) -> Stop {
         let known = env.names();
         let error = Diagnostic::unknown(expr.span, "signal or constant", name, known.iter().copied());
+        let error = if self.in_spec { error.note("a spec sees the parameters, constants and operands") } else { error };
         self.steps(known.len() * 4).err().unwrap_or_else(|| error.into())
     }
 
@@ -126,7 +128,13 @@ impl<'a> Elaborator<'a> {
             }
             .into());
         }
-        let (a, b) = (self.eval(left, env)?, self.eval(right, env)?);
+        let a = self.eval(left, env)?;
+        if let (Value::Choice(..), ExprKind::Name(word)) = (&a, &right.kind)
+            && env.get(word).is_none()
+        {
+            return refuse(format!("a choice goes in single quotes: '{word}'")).at(right.span);
+        }
+        let b = self.eval(right, env)?;
         match (op, &a) {
             (BinaryOp::Equal, _) => self.equal(a, b).map(Value::from),
             (BinaryOp::NotEqual, _) => self.equal(a, b).and_then(|equal| self.not(&equal)).map(Value::from),
@@ -159,7 +167,10 @@ impl<'a> Elaborator<'a> {
             other => other.into_number().at(value.span)?,
         };
         let high = self.count(high, "the high bit", bit_positions(&number), env)? as u32;
-        let low = self.count(low, "the low bit", 0..=high.into(), env)? as u32;
+        let low = self.count(low, "the low bit", bit_positions(&number), env)? as u32;
+        if low > high {
+            return refuse(format!("the high bit comes first: `[{low}:{high}]`"));
+        }
         self.field(&number, low, &Encoding::Unsigned(high - low + 1))
     }
 

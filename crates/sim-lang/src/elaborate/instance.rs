@@ -13,7 +13,7 @@ use super::number::Number;
 use super::params::Setting;
 use super::slots::{Definition, Slot, SlotId};
 use super::value::{Env, RecordKind, Value};
-use super::{At, Elaborator, Eval, Stop, refusal};
+use super::{Blame, Elaborator, Eval, Stop, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::library::Module;
 use crate::syntax::{Entries, Expr, ExprKind, ExprOr, File, InstanceFields, Name, Type, defined_twice};

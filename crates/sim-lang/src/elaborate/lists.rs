@@ -7,7 +7,7 @@ use super::budget::check_length;
 use super::eval::{bit_positions, bounded};
 use super::number::{Number, brief};
 use super::value::{Env, Value};
-use super::{At, Elaborator, Eval, refusal, refuse};
+use super::{Blame, Elaborator, Eval, refusal, refuse};
 use crate::syntax::{BinaryOp, Binder, Expr, ExprKind};
 
 impl<'a> Elaborator<'a> {

@@ -10,7 +10,7 @@ use super::eval::bounded;
 use super::number::Number;
 use super::slots::SlotId;
 use super::value::{Env, Memory, Value};
-use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::memory_file::read_words;
 use crate::syntax::{MemoryFields, Text, Write};
 
@@ -62,17 +62,15 @@ impl<'a> Elaborator<'a> {
 
         let mut columns: Columns = vec![Vec::new(); word.elements().len()];
         let mut add = |this: &mut Self, address: usize, value: Value<'a>| -> Eval<()> {
-            let elements = this.word(value, word).map_err(|stop| match stop {
-                Stop::Error(error) => error.note(format!("at address {address}")).into(),
-                other => other,
-            })?;
+            let elements = this.word(value, word).noting(|| format!("at address {address}"))?;
             columns.iter_mut().zip(elements).for_each(|(column, element)| column.push(element));
             Ok(())
         };
         if let Some(entry) = &fields.entry {
             let function = self.eval(entry, env)?;
             for address in 0..depth as usize {
-                let value = self.apply(&function, vec![Number::from(address).into()]).at(entry.span)?;
+                let value = self.apply(&function, vec![Number::from(address).into()]);
+                let value = value.noting(|| format!("at address {address}")).at(entry.span)?;
                 add(self, address, value).at(entry.span)?;
             }
         } else if let (Some(words), Some(list)) = (&fields.words, listed) {

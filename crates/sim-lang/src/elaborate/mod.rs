@@ -58,6 +58,7 @@ pub(crate) fn elaborate<'a>(
         errors: std::mem::take(errors),
         blamed: FxHashSet::default(),
         budget: Budget::new(library),
+        in_spec: false,
         slots: Vec::new(),
         later: Vec::new(),
         spans: FxHashMap::default(),
@@ -75,6 +76,8 @@ struct Elaborator<'a> {
     /// The places of the errors that it has found.
     blamed: FxHashSet<Option<Span>>,
     budget: Budget,
+    /// Whether `builder` holds the spec, and not the hardware.
+    in_spec: bool,
     slots: Vec<Slot<'a>>,
     /// The connections still to be made in the current instance.
     later: Vec<Later<'a>>,
@@ -110,15 +113,25 @@ fn refuse<T>(message: impl Into<String>) -> Eval<T> {
     Err(refusal(message).into())
 }
 
-trait At {
+trait Blame {
     /// Gives `span` to an error that has no place yet.
     fn at(self, span: Span) -> Self;
+
+    /// Says, below an error, what was being evaluated.
+    fn noting(self, note: impl FnOnce() -> String) -> Self;
 }
 
-impl<T> At for Eval<T> {
+impl<T> Blame for Eval<T> {
     fn at(self, span: Span) -> Self {
         self.map_err(|stop| match stop {
             Stop::Error(error) => error.or_at(span).into(),
+            other => other,
+        })
+    }
+
+    fn noting(self, note: impl FnOnce() -> String) -> Self {
+        self.map_err(|stop| match stop {
+            Stop::Error(error) => error.note(note()).into(),
             other => other,
         })
     }

@@ -3,7 +3,7 @@
 use super::number::Number;
 use super::slots::SlotId;
 use super::value::{Env, Value};
-use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::library::Module;
 use crate::source::Span;
@@ -33,6 +33,11 @@ impl<'a> Elaborator<'a> {
         let (value, span) = match (setting, param) {
             (Some(Setting::Value(value, span)), _) => (value, span),
             (Some(Setting::Formula(Expr { kind: ExprKind::Name(word), span })), ExprOr::Variant(..)) => {
+                (Value::Choice(word, &[]), *span)
+            }
+            (Some(Setting::Formula(Expr { kind: ExprKind::Name(word), span })), _)
+                if is_switch(param) && env.get(word).is_none() =>
+            {
                 (Value::Choice(word, &[]), *span)
             }
             (Some(Setting::Formula(formula)), _) | (None, ExprOr::Expr(formula)) => {

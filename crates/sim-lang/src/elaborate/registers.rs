@@ -6,7 +6,7 @@ use super::instance::position;
 use super::number::Number;
 use super::slots::SlotId;
 use super::value::{Env, RecordKind, Value};
-use super::{At, Elaborator, Eval, Stop, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::syntax::{BinaryOp, Entries, Expr, Name, RegisterFields};
 
 impl<'a> Elaborator<'a> {

@@ -7,7 +7,7 @@ use super::budget::Resource;
 use super::instance::{Port, check_names};
 use super::number::Number;
 use super::value::{Env, Value};
-use super::{At, Elaborator, Eval, Stop, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refuse};
 use crate::source::Span;
 use crate::syntax::{InstanceFields, Name};
 

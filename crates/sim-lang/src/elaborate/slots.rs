@@ -10,7 +10,7 @@ use sim_core::{Component, PartId, ScopeId};
 
 use super::params::Setting;
 use super::value::{Env, Value};
-use super::{At, Elaborator, Eval, Stop, refusal};
+use super::{Blame, Elaborator, Eval, Stop, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::{Expr, Param, Part, Type};
@@ -170,8 +170,25 @@ impl<'a> Elaborator<'a> {
             Definition::Const(formula) => self.constant(formula, &env),
             Definition::Input(declared) => self.input(slot, declared, &env),
             Definition::Operand(declared) => self.operand(declared, &env),
-            Definition::Part(part) => self.part(slot, part, &env),
+            Definition::Part(part) => {
+                let value = self.part(slot, part, &env);
+                self.in_copy(slot, value)
+            }
             Definition::Broken => Err(Stop::Reported),
+        }
+    }
+
+    /// The text of a repeated part does not say which copy went wrong.
+    fn in_copy<T>(&self, slot: SlotId, result: Eval<T>) -> Eval<T> {
+        let Slot { name, scope, .. } = &self.slots[slot.0];
+        match result {
+            Err(Stop::Error(_))
+                if let path = self.builder.path(*scope, name)
+                    && path.contains('[') =>
+            {
+                result.noting(|| format!("in `{path}`"))
+            }
+            _ => result,
         }
     }
 
@@ -211,7 +228,10 @@ impl<'a> Elaborator<'a> {
             self.enter(slot, Component::Logic);
             let span = self.slots[slot.0].span;
             // An error is reported, and the other connections may have errors of their own.
-            let _ = self.settle(|this| connect(this).at(span));
+            let _ = self.settle(|this| {
+                let connected = connect(this).at(span);
+                this.in_copy(slot, connected)
+            });
         }
     }
 }

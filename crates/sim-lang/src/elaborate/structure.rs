@@ -5,7 +5,7 @@ use sim_core::{Component as Kind, Op, ScopeKind};
 use super::instance::{check_names, define, position};
 use super::slots::{Definition, Slot, SlotId};
 use super::value::{Env, RecordKind, Value};
-use super::{At, Elaborator, Eval, Stop};
+use super::{Blame, Elaborator, Eval, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Binder, Component, Entries, Expr, ExprOr, Lenient, Name, Part, Type};
 

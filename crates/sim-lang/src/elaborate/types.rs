@@ -12,7 +12,7 @@ use super::budget::check_width;
 use super::lists::shaped;
 use super::number::{Number, brief, holding, union};
 use super::value::{Env, RecordKind, Value};
-use super::{At, Elaborator, Eval, refusal, refuse};
+use super::{Blame, Elaborator, Eval, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Expr, Type};
 

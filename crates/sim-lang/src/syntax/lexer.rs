@@ -50,7 +50,9 @@ pub(super) fn tokenize(mut text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
         let (kind, length) = match first {
             '0'..='9' => (Kind::Number, word()),
             _ if is_word_character(first) => (Kind::Word, word()),
-            '\'' if let Some(length) = text[1..].find('\'') => (Kind::Choice, length + 2),
+            '\'' if let Some(rest) = text[1..].trim_start_matches(is_word_character).strip_prefix('\'') => {
+                (Kind::Choice, text.len() - rest.len())
+            }
             _ if let Some(symbol) = SYMBOLS.iter().find(|&symbol| text.starts_with(symbol)) => {
                 (Kind::Symbol, symbol.len())
             }

@@ -1,5 +1,6 @@
 //! What a circuit file says, before any of it is evaluated.
 
+mod explain;
 mod expr;
 mod lexer;
 mod parser;

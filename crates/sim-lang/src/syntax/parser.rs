@@ -1,6 +1,6 @@
 //! Tokens to an expression, by precedence climbing. The precedences are Rust's, with `? :` and `=>` below them.
 
-use sim_core::limits::EXPRESSION_DEPTH;
+use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
 
 use super::lexer::{Kind, Token, parse_number, tokenize};
 use super::{BinaryOp, Binder, Expr, ExprKind, Lambda, Name, UnaryOp};
@@ -60,7 +60,13 @@ impl<'a> Parser<'a> {
     fn whole<T>(text: &'a str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let mut parser = Self { tokens: tokenize(text)?, position: 0, depth: 0 };
         let result = rule(&mut parser)?;
-        if parser.peek(0).kind == Kind::End { Ok(result) } else { Err(parser.expected("an operator")) }
+        match (parser.peek(0), parser.peek(1).kind) {
+            (Token { kind: Kind::End, .. }, _) => Ok(result),
+            (Token { text: ",", .. }, next) if next != Kind::End => {
+                Err(parser.expected("an operator").help("a list goes in brackets: `[7, 8, 9]`"))
+            }
+            _ => Err(parser.expected("an operator")),
+        }
     }
 
     fn expression(&mut self) -> Parsed<Expr> {
@@ -266,6 +272,12 @@ impl<'a> Parser<'a> {
 }
 
 pub(super) fn not_a_number(text: &str) -> Diagnostic {
+    if text.len() as u64 > CONSTANT_BITS {
+        return Diagnostic::new(
+            Span::of(&text[..text.ceil_char_boundary(1)]),
+            format!("this is larger than the limit of {CONSTANT_BITS} bits"),
+        );
+    }
     Diagnostic::new(Span::of(text), "this is not a whole number")
         .help("write numbers as 1212, 0x4bc or 0b100_1011_1100")
 }

@@ -7,12 +7,12 @@ use std::cell::RefCell;
 use std::fmt;
 use std::marker::PhantomData;
 
-use ron::error::{Error, Position, SpannedError};
 use ron::extensions::Extensions;
 use ron::value::RawValue;
 use rustc_hash::FxHashMap;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
 
+use super::explain::explain;
 use super::lexer::{is_word_character, parse_number};
 use super::parser::{KEYWORDS, not_a_number, parse_binder, parse_expression};
 use super::schema::{ExprOr, File, Test, Type, VERSION};
@@ -61,56 +61,6 @@ fn options() -> ron::Options {
 
 fn from_ron<T: DeserializeOwned>(text: &str) -> Result<T, Diagnostic> {
     options().from_str(text).map_err(|error| explain(text, &error))
-}
-
-fn explain(text: &str, error: &SpannedError) -> Diagnostic {
-    let offset = |Position { line, col }: Position| -> usize {
-        let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        text[start..].char_indices().nth(col.saturating_sub(1)).map_or(text.len(), |(offset, _)| start + offset)
-    };
-    let end = offset(error.span.end);
-    let word_before = |word: &str| Span::of(text[..end].rfind(word).map_or(text, |start| &text[start..][..word.len()]));
-    let next = text[end..].trim_start();
-    let here = match next.chars().next() {
-        Some(character) => &next[..character.len_utf8()],
-        None => &text[text.trim_end().len()..][..0],
-    };
-    let complain = |message: &str| Diagnostic::new(Span::of(here), message);
-    match &error.code {
-        Error::NoSuchEnumVariant { expected, found, outer } => {
-            let what = match outer.as_deref() {
-                Some("Component") => "component",
-                Some("Type") => "type",
-                _ => "choice",
-            };
-            let error = Diagnostic::unknown(word_before(found), what, found, expected.iter().copied());
-            if found.starts_with(char::is_lowercase) { error.note("expressions go in quotes") } else { error }
-        }
-        Error::NoSuchStructField { expected, found, .. } => {
-            Diagnostic::unknown(word_before(found), "field", found, expected.iter().copied())
-        }
-        Error::MissingStructField { field, .. } => complain(&format!("the field `{field}` is missing")),
-        Error::DuplicateStructField { field, .. } => {
-            Diagnostic::new(word_before(field), format!("the field `{field}` is given twice"))
-        }
-        _ if "‘’“”„".contains(here) && !here.is_empty() => {
-            complain("this is a curly quote, as word processors make them").help("type a straight one: \"")
-        }
-        _ if let Some(character) = here.chars().find(|character| !character.is_ascii()) => {
-            let code = u32::from(character);
-            complain(&format!("the character U+{code:04X} may stand only in a comment or a title"))
-                .help("text copied from a document may have such characters in place of spaces or dashes")
-        }
-        _ if text.trim().is_empty() => Diagnostic::new(Span::of(text), "the file is empty"),
-        Error::ExpectedComma => complain("expected a comma before this"),
-        Error::IntegerOutOfBounds => complain("this number is too large for RON").help("put it in quotes"),
-        Error::ExceededRecursionLimit => complain("this is nested too deeply"),
-        other => {
-            let mut message = other.to_string();
-            message.get_mut(..1).map(str::make_ascii_lowercase);
-            complain(&message)
-        }
-    }
 }
 
 fn trim(raw: &RawValue) -> &str {

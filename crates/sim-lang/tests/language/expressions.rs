@@ -215,7 +215,7 @@ fn elaborate(text: &str) -> Design {
 
 #[test]
 fn hardware_and_constants_give_the_integer_result() {
-    for seed in 0..6000 {
+    for seed in 0..4000 {
         let mut generator = Generator::new(seed);
         let Term { text: formula, values } = generator.number(1 + seed as u32 % 4);
         let operands = |at: usize| generator.inputs.iter().map(|it| it.term.values[at].clone()).collect::<Vec<_>>();

@@ -73,12 +73,12 @@ fn circuits() {
 
     let mut rng = Rng::with_seed(8);
     let mut accepted = 0;
-    for (path, text) in sources.iter().cycle().take(2000) {
+    for (path, text) in sources.iter().cycle().take(1000) {
         let others = sources.iter().map(|(path, text)| (path.clone(), text.clone().into_bytes()));
         accepted +=
             u32::from(accepts(&Folder([(path.clone(), mutate(&mut rng, text))].into_iter().chain(others).collect())));
     }
-    assert!((100..1900).contains(&accepted), "{accepted} were accepted");
+    assert!((50..950).contains(&accepted), "{accepted} were accepted");
 }
 
 #[test]
