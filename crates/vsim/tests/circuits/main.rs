@@ -1,0 +1,9 @@
+//! The bundled circuits against their papers and against integer arithmetic, and the language's meaning on each engine.
+
+mod bench;
+mod declared;
+mod handshake;
+mod multipliers;
+mod nonrestoring;
+mod rns;
+mod vedic;

@@ -1,0 +1,125 @@
+//! Past a limit, `vsim` names it and exits with status 2, within 4 GB of memory.
+
+use std::fs::File;
+use std::process::Command;
+
+use sim_core::limits::{CIRCUIT_BYTES, CIRCUIT_FILES, FILE_BYTES};
+use sim_testkit::{Ran, Sandbox};
+
+const VSIM: &str = env!("CARGO_BIN_EXE_vsim");
+
+/// Asserts that `vsim check ARGUMENTS` is refused briefly, with `expected` in the message.
+#[track_caller]
+fn assert_refused(sandbox: &Sandbox, arguments: &str, expected: &str) {
+    // Only Linux enforces a cap on the address space.
+    let mut command = Command::new(if cfg!(target_os = "linux") { "sh" } else { VSIM });
+    if cfg!(target_os = "linux") {
+        command.args(["-c", r#"ulimit -v 4000000 && exec "$0" "$@""#, VSIM]);
+    }
+    let ran = Ran::of(command.arg("check").args(arguments.split_whitespace()).current_dir(sandbox.path(""))).expect(2);
+    assert!(ran.stderr.len() < 20_000, "{arguments}: the message has {} bytes", ran.stderr.len());
+    assert!(ran.stderr.contains(expected), "{arguments}: expected `{expected}` in\n{}", ran.stderr);
+}
+
+/// The same, for a circuit with the 8-bit input `a` and these `parts`.
+#[track_caller]
+fn assert_parts_refused(parts: &str, expected: &str) {
+    let sandbox = Sandbox::new(VSIM);
+    sandbox.write("top.ron", format!(r#"Circuit(inputs: {{ "a": Unsigned(8) }}, parts: {{ {parts} }})"#));
+    sandbox.write("far.hex", "@3fffff 1");
+    assert_refused(&sandbox, "top.ron", expected);
+}
+
+#[track_caller]
+fn assert_formula_refused(formula: &str, expected: &str) {
+    assert_parts_refused(&format!(r#""big": "2**262_000", "p": {formula:?}"#), expected);
+}
+
+#[test]
+fn parameters_of_the_bundled_circuits() {
+    let sandbox = Sandbox::new(VSIM);
+    assert_refused(&sandbox, "vedic_divider --param digits=1000000000", "must be from 1 to 16384");
+    assert_refused(&sandbox, "nikhilam_multiplier --param width=1000000000", "must be from 1 to 65536");
+    assert_refused(&sandbox, "shift_add_multiplier --param width=40000", "limit of 65536 bits");
+    assert_refused(&sandbox, "rns_divider --param moduli=[3,2**40]", "depth of a memory must be from 1 to 4194304");
+    assert_refused(&sandbox, "rns_divider --param moduli=[1<<(1<<40)]", "limit of 262144 bits");
+}
+
+#[test]
+fn constants() {
+    for formula in ["1 << (1 << 40)", "3 ** 3 ** 3 ** 3", "big * big", "fold(0..100, 3, (n, i) => n * n)"] {
+        assert_formula_refused(formula, "limit of 262144 bits");
+    }
+    assert_formula_refused(&"9".repeat(300_000), "limit of 262144 bits");
+    assert_formula_refused("0..10**30", "limit of 1048576 items");
+    assert_formula_refused("fold(0..100, [0], (list, i) => list ++ list)", "limit of 1048576 items");
+}
+
+#[test]
+fn effort() {
+    let formulas = [
+        "[sum(0..1000) for i in 0..1_000_000]",
+        "[big + i for i in 0..1_000_000]",
+        "[inverse(3**80_000, big) for i in 0..1000]",
+        // It is small in memory, and has 2^100 leaves to name.
+        "fold(0..100, [a], (list, i) => [list, list])",
+    ];
+    formulas.into_iter().for_each(|formula| assert_formula_refused(formula, "steps of evaluation"));
+    assert_parts_refused(r#""p": Each("i in 0..1_000_000", Each("j in 0..1_000_000", "a"))"#, "steps of evaluation");
+}
+
+#[test]
+fn nesting() {
+    let deep = |open: &str, close: &str| format!("{}a{}", open.repeat(100_000), close.repeat(100_000));
+    for formula in [deep("(", ")"), deep("[", "]"), deep("-", ""), deep("", "+a"), deep("", "[0]"), deep("n => ", "")] {
+        assert_formula_refused(&formula, "more than 256 levels deep");
+    }
+    assert_formula_refused("fold(0..1000, a, (list, i) => [list])", "more than 256 deep");
+    assert_parts_refused(&format!(r#""p": {}"#, deep(r#"Group({ "g": "#, "})")), "nested too deeply");
+}
+
+#[test]
+fn hardware() {
+    assert_formula_refused("fold(0..100, a, (n, i) => cat(n, n))", "limit of 65536 bits");
+    assert_parts_refused(r#""p": Each("i in 0..10_000", "~extend(a, 65536)")"#, "limit of 4194304 operations");
+    assert_parts_refused(r#""p": Rom(type: Unsigned(65536), depth: 4194304, hex: "far.hex")"#, "bits of memory");
+    let ram = r#"Ram(type: Bit, depth: 4194304, writes: [(address: "a", data: 0, enable: 1)])"#;
+    assert_parts_refused(&format!(r#""p": Each("i in 0..1000", {ram})"#), "bits of memory");
+}
+
+#[test]
+fn instances() {
+    assert_parts_refused(r#""p": Instance(file: "top.ron", inputs: { "a": "a" })"#, "instantiate itself without end");
+
+    let sandbox = Sandbox::new(VSIM);
+    let halves = r#"Each("i in 0..(level < 30 ? 2 : 0)", Instance(file: "top.ron", params: { "level": "level + 1" }))"#;
+    sandbox.write("top.ron", format!(r#"Circuit(params: {{ "level": 0 }}, parts: {{ "half": {halves} }})"#));
+    assert_refused(&sandbox, "top.ron", "limit of 65536 instances");
+
+    sandbox.write("wide.ron", r#"Circuit(parts: { "r": Register(type: Unsigned(65536), next: "~r") })"#);
+    sandbox.write("top.ron", r#"Circuit(parts: { "p": Instance(file: "wide.ron", reset: {}, reset_cycles: 65536) })"#);
+    assert_refused(&sandbox, "top.ron", "steps of evaluation");
+}
+
+#[test]
+fn files() {
+    let sandbox = Sandbox::new(VSIM);
+    File::create(sandbox.path("huge.ron")).unwrap().set_len(FILE_BYTES + 1).unwrap();
+    assert_refused(&sandbox, "huge.ron", "limit of 256 MiB");
+
+    sandbox.write("long.ron", " ".repeat(CIRCUIT_BYTES as usize) + "Circuit()");
+    assert_refused(&sandbox, "long.ron", "limit of 32 MiB");
+
+    for index in 0..=CIRCUIT_FILES {
+        let text = format!(r#"Circuit(parts: {{ "p": If(0, Instance(file: "{}.ron"), 0) }})"#, index + 1);
+        sandbox.write(&format!("{index}.ron"), text);
+    }
+    assert_refused(&sandbox, "0.ron", "limit of 4096 circuit files");
+}
+
+#[test]
+fn a_flood_of_errors_is_cut_short() {
+    let parts: String = (0..2000).map(|index| format!("\"p{index}\": \"a +\",\n")).collect();
+    assert_parts_refused(&parts, "and 1970 more errors");
+    assert_parts_refused(r#""p": Each("i in 0..100_000", "!p[(i + 1) % 100_000]")"#, "-> (99801 more) ->");
+}
