@@ -1,10 +1,10 @@
 //! Every limit on what a user may ask for. Each is far above real use, and is checked before the memory is taken.
 
-/// Bytes in one input file.
+/// Bytes in one input file, and in all that the memories of a design read.
 pub const FILE_BYTES: u64 = 256 << 20;
 
 /// Bytes in all the circuit files of a design. Their syntax trees take many times as much memory.
-pub const CIRCUIT_BYTES: u64 = 32 << 20;
+pub const CIRCUIT_BYTES: u64 = 16 << 20;
 
 /// Circuit files in one design.
 pub const CIRCUIT_FILES: usize = 1 << 12;
@@ -33,6 +33,9 @@ pub const RESET_CYCLES: u64 = 1 << 16;
 /// Brackets, operators and calls inside each other in one expression.
 pub const EXPRESSION_DEPTH: usize = 256;
 
+/// Words and symbols in one expression.
+pub const EXPRESSION_TOKENS: usize = 1 << 22;
+
 /// Bits in one constant.
 pub const CONSTANT_BITS: u64 = 1 << 18;
 
@@ -40,10 +43,10 @@ pub const CONSTANT_BITS: u64 = 1 << 18;
 pub const LIST_LENGTH: usize = 1 << 20;
 
 /// Steps of evaluation for one design, beyond [`STEPS_PER_BYTE`]. A step is one operator or name on small numbers.
-pub const EVALUATION_STEPS: u64 = 25_000_000;
+pub const EVALUATION_STEPS: u64 = 16_000_000;
 
 /// Steps of evaluation that each byte of a circuit file earns, so that a long file is never too much work.
-pub const STEPS_PER_BYTE: u64 = 4;
+pub const STEPS_PER_BYTE: u64 = 2;
 
 /// Cycles after which a run that waits for `done` is given up, unless the user says otherwise.
 pub const DEFAULT_MAX_CYCLES: u64 = 1_000_000;

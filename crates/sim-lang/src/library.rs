@@ -27,7 +27,7 @@ pub(crate) struct Library {
     pub errors: Vec<Diagnostic>,
     texts: FxHashMap<PathBuf, Arc<Source>>,
     modules: FxHashMap<PathBuf, Option<Module>>,
-    circuit_bytes: u64,
+    pub circuit_bytes: u64,
     /// Which file is meant by the path written at each place; `None` stands for the top.
     links: FxHashMap<Option<Span>, PathBuf>,
 }

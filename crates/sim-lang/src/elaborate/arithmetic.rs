@@ -19,7 +19,7 @@ fn ends(number: &Number) -> [&BigInt; 2] {
 impl Elaborator<'_> {
     pub(super) fn binary(&mut self, op: BinaryOp, a: &Number, b: &Number) -> Eval<Number> {
         use BinaryOp::*;
-        self.quadratic_steps(a.width().max(b.width()).into(), 0)?;
+        self.steps(2 + a.width().max(b.width()) as usize / 256)?;
         match op {
             Add => self.sum(&[a.clone(), b.clone()]),
             Sub => self.wrapping(Op::Sub, &[a, b], (a.low() - b.high(), a.high() - b.low())),

@@ -11,6 +11,7 @@ pub(super) struct Budget {
     steps: u64,
     pub size: u64,
     pub memory_bits: u64,
+    file_bytes: u64,
     instances: u64,
     /// How many expressions are being evaluated, one inside the other.
     pub depth: usize,
@@ -23,14 +24,22 @@ pub(super) enum Resource {
     Steps,
     Size,
     MemoryBits,
+    FileBytes,
     Instances,
 }
 
 impl Budget {
     pub fn new(library: &Library) -> Self {
-        let bytes: u64 = library.sources.iter().map(|source| source.text.len() as u64).sum();
-        let steps = EVALUATION_STEPS + STEPS_PER_BYTE * bytes;
-        Self { steps, size: DESIGN_SIZE, memory_bits: MEMORY_BITS, instances: INSTANCES, depth: 0, spent: false }
+        let steps = EVALUATION_STEPS + STEPS_PER_BYTE * library.circuit_bytes;
+        Self {
+            steps,
+            size: DESIGN_SIZE,
+            memory_bits: MEMORY_BITS,
+            file_bytes: FILE_BYTES,
+            instances: INSTANCES,
+            depth: 0,
+            spent: false,
+        }
     }
 
     pub fn spend(&mut self, resource: Resource, amount: u64) -> Eval<()> {
@@ -38,6 +47,7 @@ impl Budget {
             Resource::Steps => (&mut self.steps, EVALUATION_STEPS, "steps of evaluation"),
             Resource::Size => (&mut self.size, DESIGN_SIZE, "operations"),
             Resource::MemoryBits => (&mut self.memory_bits, MEMORY_BITS, "bits of memory"),
+            Resource::FileBytes => (&mut self.file_bytes, FILE_BYTES, "bytes of memory files"),
             Resource::Instances => (&mut self.instances, INSTANCES, "instances"),
         };
         match left.checked_sub(amount) {

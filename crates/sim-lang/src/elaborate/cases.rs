@@ -56,9 +56,10 @@ impl<'a> Elaborator<'a> {
             let encoding = &design.netlist.outputs()[index].bus.encoding;
             stimulus.outputs.push((index, self.port_value(formula, &name.text, encoding, env)?));
         }
-        for (name, formula) in case.counters.iter() {
+        for (path, formula) in case.counters.iter() {
+            let name = Name { text: path.text.as_str().into(), span: path.span };
             let index =
-                position(name, "counter", design.netlist.counters().iter().map(|counter| counter.name.as_str()))?;
+                position(&name, "counter", design.netlist.counters().iter().map(|counter| counter.name.as_str()))?;
             stimulus.counters.push((index, self.count(formula, "a count", 0..=u64::MAX, env)?));
         }
         match design.expected(&values).map_err(|error| refusal(error.to_string()))? {

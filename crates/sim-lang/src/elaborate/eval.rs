@@ -16,6 +16,9 @@ use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{BinaryOp, Expr, ExprKind, Name, UnaryOp};
 
+/// What a new list costs, beside its items.
+const LIST_STEPS: usize = 4;
+
 impl<'a> Elaborator<'a> {
     pub(super) fn eval(&mut self, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
         self.budget.depth += 1;
@@ -43,7 +46,10 @@ impl<'a> Elaborator<'a> {
             ExprKind::Bool(bit) => Ok(Number::bit(*bit).into()),
             ExprKind::Choice(word) => Ok(Value::Choice(word, &[])),
             ExprKind::Name(name) => env.get(name).ok_or_else(|| self.unknown_name(expr, name, env)),
-            ExprKind::List(items) => Value::list(self.each(items, |this, item| this.eval(item, env))?, None),
+            ExprKind::List(items) => {
+                self.steps(LIST_STEPS)?;
+                Value::list(self.each(items, |this, item| this.eval(item, env))?, None)
+            }
             ExprKind::Unary(op, operand) => self.unary(*op, operand, env).map(Value::from),
             ExprKind::Binary(op, operands) => self.operator(*op, operands, env),
             ExprKind::Conditional(operands) => self.conditional(operands, env),

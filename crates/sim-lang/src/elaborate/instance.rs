@@ -10,7 +10,7 @@ use sim_core::{Bus, Component, Op, Role, ScopeId, ScopeKind};
 
 use super::budget::Resource;
 use super::number::Number;
-use super::params::Setting;
+use super::params::{Setting, choices};
 use super::slots::{Definition, Slot, SlotId};
 use super::value::{Env, RecordKind, Value};
 use super::{Blame, Elaborator, Eval, Stop, refusal};
@@ -162,8 +162,10 @@ impl<'a> Elaborator<'a> {
         let settings = self.each(written.params.all(), |this, (name, formula)| {
             let formula = formula.ok_or(Stop::Reported)?;
             let value = match (&formula.kind, module.file.params.get(&name.text)) {
-                // As on the command line, a choice needs no quotes, unless it is also a name here.
-                (ExprKind::Name(word), Some(ExprOr::Variant(..))) if env.get(word).is_none() => {
+                // As on the command line, a choice needs no quotes.
+                (ExprKind::Name(word), Some(param @ ExprOr::Variant(..)))
+                    if env.get(word).is_none() || choices(param).iter().any(|choice| choice.text == *word) =>
+                {
                     Value::Choice(word, &[])
                 }
                 _ => this.constant(formula, env)?,

@@ -32,7 +32,7 @@ impl<'a> Elaborator<'a> {
         let [from, to] = self.ends(ends, inclusive, env)?;
         let length = usize::try_from((to - &from).max(0.into())).unwrap_or(usize::MAX);
         check_length(length)?;
-        self.quadratic_steps(from.bits(), 256 * length as u64)?;
+        self.quadratic_steps(from.bits() + 256, 256 * length as u64)?;
         Value::list((0..length).map(|offset| Number::from(&from + offset).into()).collect(), None)
     }
 

@@ -88,7 +88,8 @@ impl<'a> Elaborator<'a> {
     fn file_contents(&mut self, file: &Text, radix: u32, word: &Encoding, depth: u32) -> Eval<Columns> {
         let elements = word.elements();
         let text = self.library.contents(file).ok_or(Stop::Reported)?;
-        self.steps(depth as usize * (elements.len() + word.width() as usize / 256) + text.len() / 2)?;
+        self.steps(depth as usize * (elements.len() + word.width() as usize / 256))?;
+        self.budget.spend(Resource::FileBytes, text.len() as u64)?;
         let words =
             read_words(text, radix, word.width(), depth).map_err(|error| error.label(file.span, "read here"))?;
         if words.is_empty() {

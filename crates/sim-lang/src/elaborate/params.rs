@@ -136,7 +136,7 @@ fn switch_position(value: &Value<'_>) -> Option<bool> {
     u8::try_from(&number.value).ok().filter(|&bit| bit <= 1).map(|bit| bit == 1)
 }
 
-fn choices(param: &Param) -> &[Name] {
+pub(super) fn choices(param: &Param) -> &[Name] {
     match param {
         ExprOr::Variant(choices, _) => match &**choices {
             Choices::OneOf(names) => names,

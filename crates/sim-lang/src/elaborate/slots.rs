@@ -181,10 +181,11 @@ impl<'a> Elaborator<'a> {
     /// The text of a repeated part does not say which copy went wrong.
     fn in_copy<T>(&self, slot: SlotId, result: Eval<T>) -> Eval<T> {
         let Slot { name, scope, .. } = &self.slots[slot.0];
+        let outer = self.instances.last().map_or(ScopeId::TOP, |&(scope, _)| scope);
         match result {
             Err(Stop::Error(_))
                 if let path = self.builder.path(*scope, name)
-                    && path.contains('[') =>
+                    && path[self.builder.path(outer, "").len()..].contains('[') =>
             {
                 result.noting(|| format!("in `{path}`"))
             }

@@ -141,7 +141,8 @@ impl<'a> Elaborator<'a> {
                 check_fit(&number, encoding)?;
                 Ok(vec![number])
             }
-            (Value::Number(number @ Number::Const(_)), Some(_)) => {
+            (Value::Number(number @ Number::Const(_)), Some(items)) => {
+                self.steps(4 * items.len())?;
                 self.quadratic_steps(64 * u64::from(encoding.width()), number.low().bits())?;
                 let elements = encoding.encode(number.low()).ok_or_else(|| misfit(&number, encoding))?;
                 let pairs = encoding.elements().into_iter().zip(&elements);

@@ -1,7 +1,7 @@
 //! The text of an expression to tokens.
 
 use num_bigint::BigInt;
-use sim_core::limits::CONSTANT_BITS;
+use sim_core::limits::{CONSTANT_BITS, EXPRESSION_TOKENS};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -58,6 +58,10 @@ pub(super) fn tokenize(mut text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
             }
             _ => return Err(stray(&text[..first.len_utf8()])),
         };
+        if tokens.len() == EXPRESSION_TOKENS {
+            let message = format!("this expression is longer than the limit of {EXPRESSION_TOKENS} words and symbols");
+            return Err(Diagnostic::new(Span::of(&text[..length]), message));
+        }
         tokens.push(Token { kind, text: &text[..length] });
         text = &text[length..];
     }

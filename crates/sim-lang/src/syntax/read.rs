@@ -20,6 +20,9 @@ use super::{Binder, Expr, ExprKind, Name};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
+/// A file with this many errors is given up, before they fill the memory.
+const MOST_ERRORS: usize = 1000;
+
 thread_local! {
     /// Errors that did not stop the reading. serde's derived code has no other way to hand them out.
     static ERRORS: RefCell<Vec<Diagnostic>> = const { RefCell::new(Vec::new()) };
@@ -180,6 +183,9 @@ pub(crate) struct Lenient<T>(pub Option<T>, pub Span);
 impl<'de, T: Read> Deserialize<'de> for Lenient<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = trim(<&RawValue>::deserialize(deserializer)?);
+        if ERRORS.with_borrow(Vec::len) >= MOST_ERRORS {
+            return Err(serde::de::Error::custom("there are too many errors to read on"));
+        }
         Ok(Self(recover(T::read(text)), Span::of(text)))
     }
 }

@@ -165,7 +165,8 @@ pub(crate) struct Case {
     pub params: Entries<Name, Expr>,
     pub inputs: Entries<Name, Expr>,
     pub outputs: Entries<Name, Expr>,
-    pub counters: Entries<Name, Expr>,
+    /// Not names, since a counter inside an instance has a path.
+    pub counters: Entries<Text, Expr>,
     pub cycles: Option<Expr>,
     pub max_cycles: Option<Expr>,
 }

@@ -51,6 +51,7 @@ fn constants() {
         assert_formula_refused(formula, "limit of 262144 bits");
     }
     assert_formula_refused(&"9".repeat(300_000), "limit of 262144 bits");
+    assert_formula_refused(&format!("[{}]", "1,".repeat(3_000_000)), "limit of 4194304 words and symbols");
     assert_formula_refused("0..10**30", "limit of 1048576 items");
     assert_formula_refused("fold(0..100, [0], (list, i) => list ++ list)", "limit of 1048576 items");
 }
@@ -58,7 +59,7 @@ fn constants() {
 #[test]
 fn effort() {
     let formulas = [
-        "[sum(0..1000) for i in 0..1_000_000]",
+        "[0..1_000_000 for i in 0..100]",
         "[big + i for i in 0..1_000_000]",
         "[inverse(3**80_000, big) for i in 0..1000]",
         // It is small in memory, and has 2^100 leaves to name.
@@ -108,7 +109,7 @@ fn files() {
     assert_refused(&sandbox, "huge.ron", "limit of 256 MiB");
 
     sandbox.write("long.ron", " ".repeat(CIRCUIT_BYTES as usize) + "Circuit()");
-    assert_refused(&sandbox, "long.ron", "limit of 32 MiB");
+    assert_refused(&sandbox, "long.ron", "limit of 16 MiB");
 
     for index in 0..=CIRCUIT_FILES {
         let text = format!(r#"Circuit(parts: {{ "p": If(0, Instance(file: "{}.ron"), 0) }})"#, index + 1);
@@ -119,7 +120,7 @@ fn files() {
 
 #[test]
 fn a_flood_of_errors_is_cut_short() {
-    let parts: String = (0..2000).map(|index| format!("\"p{index}\": \"a +\",\n")).collect();
-    assert_parts_refused(&parts, "and 1970 more errors");
+    let parts: String = (0..500).map(|index| format!("\"p{index}\": \"a +\",\n")).collect();
+    assert_parts_refused(&parts, "and 470 more errors");
     assert_parts_refused(r#""p": Each("i in 0..100_000", "!p[(i + 1) % 100_000]")"#, "-> (99801 more) ->");
 }
