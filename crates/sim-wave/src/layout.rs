@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use sim_core::{Encoding, Role};
 
+use crate::names::{SHORT_LIST, list_of};
 use crate::time;
 use crate::trace::{Entry, Item, Trace, Variable};
 
@@ -12,9 +13,11 @@ const MARK: &str = "[*] Written by vsim, which replaces this file until you edit
 
 /// In pixels. The window fits a laptop's screen.
 const WINDOW: (usize, usize) = (1280, 760);
-const TREE_WIDTH: usize = 280;
-const CHARACTER_WIDTH: usize = 8;
-const BORDERS: usize = 70;
+const CHARACTER_WIDTH: usize = 9;
+const BORDERS: usize = 50;
+
+/// The width of the tree of scopes, open and folded. It is folded when the names and values take more than it would.
+const TREE_WIDTHS: (usize, usize) = (280, 50);
 
 /// An instance starts folded if it would take the list past this many rows.
 const SCREEN_ROWS: usize = 28;
@@ -38,15 +41,18 @@ mod flag {
 ///
 /// `trace_file` and `layout_file` are the names of the two files, which must be in one folder.
 pub fn layout(trace: &Trace, cycles: RangeInclusive<u64>, trace_file: &str, layout_file: &str) -> String {
-    let mut list = List { trace, lines: Vec::new(), rows: 0, widest: 0 };
+    let mut list = List { trace, lines: Vec::new(), rows: 0, longest_label: 0, longest_value: 0 };
     let sections = sections(trace);
     for section in &sections {
         list.section(section);
     }
 
     let (start, end) = (time::start(*cycles.start()), time::end(*cycles.end()));
-    let names_width = (list.widest * CHARACTER_WIDTH + 40).clamp(160, WINDOW.0 / 3);
-    let waves_width = WINDOW.0 - TREE_WIDTH - names_width - BORDERS;
+    let names_width =
+        ((list.longest_label + 1 + list.longest_value) * CHARACTER_WIDTH + 16).clamp(160, WINDOW.0 * 2 / 5);
+    let has_tree = names_width <= TREE_WIDTHS.0;
+    let tree_width = if has_tree { TREE_WIDTHS.0 } else { TREE_WIDTHS.1 };
+    let waves_width = WINDOW.0 - tree_width - names_width - BORDERS;
     // At a zoom of -z, 200 pixels are 2^z units of time.
     let zoom = -((end - start) as f64 * 200.0 / waves_width as f64).log2();
     let mut lines = Vec::new();
@@ -60,9 +66,9 @@ pub fn layout(trace: &Trace, cycles: RangeInclusive<u64>, trace_file: &str, layo
         format!("[size] {} {}", WINDOW.0, WINDOW.1),
         // The marker is in the last cycle, so the list shows the results.
         format!("*{zoom:.6} {}", time::fall(*cycles.end())),
-        format!("[sst_width] {TREE_WIDTH}"),
+        format!("[sst_width] {tree_width}"),
         format!("[signals_width] {names_width}"),
-        "[sst_expanded] 1".into(),
+        format!("[sst_expanded] {}", u8::from(has_tree)),
     ]);
     lines.extend(sections.first().map(|top| format!("[treeopen] {}.", top.scope)));
     let body: String = lines.iter().chain(&list.lines).map(|line| format!("{line}\n")).collect();
@@ -139,58 +145,77 @@ struct List<'a> {
     lines: Vec<String>,
     /// How many rows are in sight.
     rows: usize,
-    /// The characters of the longest name with its value.
-    widest: usize,
+    longest_label: usize,
+    longest_value: usize,
 }
 
 impl List<'_> {
     fn section(&mut self, section: &Section<'_>) {
-        let is_folded = section.may_fold && self.rows + section.items.len() >= SCREEN_ROWS;
+        let label = |(groups, item): &(String, &Item)| format!("{groups}{}", item.variables[0].name);
+        let is_one_list =
+            |a: &_, b: &_| matches!((list_of(&label(a)), list_of(&label(b))), (Some(a), Some(b)) if a == b);
+        let runs: Vec<&[(String, &Item)]> = section.items.chunk_by(is_one_list).collect();
+        let rows: usize = runs.iter().map(|run| if run.len() > SHORT_LIST { 1 } else { run.len() }).sum();
+        let is_folded = section.may_fold && self.rows + rows + 2 > SCREEN_ROWS;
+        self.rows += if is_folded { 1 } else { rows + 2 };
+
+        self.group(&section.title, is_folded, |this| {
+            for run in runs {
+                let list = list_of(&label(&run[0])).filter(|_| run.len() > SHORT_LIST).map(String::from);
+                let title = list.map_or(String::new(), |list| format!("{list} ({} items)", run.len()));
+                this.group(&title, true, |this| {
+                    run.iter()
+                        .for_each(|entry| this.item(&format!("{}.{}", section.scope, entry.0), label(entry), entry.1));
+                });
+            }
+        });
+    }
+
+    /// Puts what `contents` adds under `title`, if there is one.
+    fn group(&mut self, title: &str, is_folded: bool, contents: impl FnOnce(&mut Self)) {
+        if title.is_empty() {
+            return contents(self);
+        }
         let (closed, collapsed) = if is_folded { (flag::CLOSED, flag::COLLAPSED) } else { (0, 0) };
-        self.rows += 1 + if is_folded { 0 } else { section.items.len() };
-        if !section.title.is_empty() {
-            self.line(flag::BLANK | flag::GROUP_BEGIN | closed, format!("-{}", section.title));
-        }
-        for (groups, item) in &section.items {
-            self.item(&section.scope, groups, item);
-        }
-        if !section.title.is_empty() {
-            self.line(flag::BLANK | flag::GROUP_END | closed | collapsed, format!("-{}", section.title));
-        }
+        self.line(flag::BLANK | flag::GROUP_BEGIN | closed, format!("-{title}"));
+        contents(self);
+        self.line(flag::BLANK | flag::GROUP_END | closed | collapsed, format!("-{title}"));
     }
 
     /// One row, under the designer's name, in the form that reads best. Residues fold out from below it.
-    fn item(&mut self, scope: &str, groups: &str, item: &Item) {
-        let [own, others @ ..] = &item.variables[..] else { return };
-        let width = self.trace.streams[own.stream].width;
-        let (shown, radix) = match (&item.encoding, others) {
-            (Encoding::States(_), [name]) => (name, flag::ASCII),
-            (Encoding::Bcd(_), [digits]) if width > 64 => (digits, flag::HEX),
-            (Encoding::Signed(_), _) if width <= 64 => (own, flag::SIGNED),
-            _ => (own, unsigned(width)),
+    fn item(&mut self, path: &str, label: String, item: &Item) {
+        let shown = &item.variables[if item.has_text { item.variables.len() - 1 } else { 0 }];
+        let width = self.trace.streams[shown.stream].width;
+        let radix = match item.encoding {
+            _ if item.has_text => flag::ASCII,
+            Encoding::Signed(..=64) => flag::SIGNED,
+            _ => unsigned(width),
         };
-        let label = format!("{groups}{}", own.name);
-        let bits_per_character = match radix {
-            flag::ASCII => 8,
-            flag::HEX => 4,
-            _ => 3,
+        let (label, characters) = match radix {
+            flag::ASCII => (label, width / 8),
+            flag::HEX => (format!("{label} (hex)"), width.div_ceil(4)),
+            _ => (label, width * 3 / 10 + 2),
         };
-        let characters = self.trace.streams[shown.stream].width.div_ceil(bits_per_character) as usize;
-        self.widest = self.widest.max(label.len() + characters + 4);
+        self.longest_label = self.longest_label.max(label.len());
+        self.longest_value = self.longest_value.max(characters as usize);
 
-        let path = format!("{scope}.{groups}");
-        let Encoding::Residues(moduli) = &item.encoding else { return self.row(radix, &label, &path, shown) };
-        self.row(radix | flag::GROUP_BEGIN | flag::CLOSED, &label, &path, shown);
-        for (residue, modulus) in others.iter().zip(moduli.iter()) {
+        let Encoding::Residues(moduli) = &item.encoding else { return self.row(radix, &label, path, shown) };
+        self.row(radix | flag::GROUP_BEGIN | flag::CLOSED, &label, path, shown);
+        for (residue, modulus) in item.variables[1..].iter().zip(moduli.iter()) {
             let radix = unsigned(self.trace.streams[residue.stream].width);
-            self.row(radix, &format!("{label} mod {modulus}"), &path, residue);
+            self.row(radix, &format!("{label} mod {modulus}"), path, residue);
         }
         self.line(flag::BLANK | flag::GROUP_END | flag::CLOSED | flag::COLLAPSED, format!("-{label}"));
     }
 
     fn row(&mut self, flags: u32, label: &str, path: &str, variable: &Variable) {
         let width = self.trace.streams[variable.stream].width;
-        let range = if variable.has_range(width) { format!("[{}:0]", width - 1) } else { String::new() };
+        let range = match width {
+            2.. => format!("[{}:0]", width - 1),
+            // GTKWave's name for a range of `[0:0]`.
+            _ if variable.has_range(width) => "[0]".into(),
+            _ => String::new(),
+        };
         self.line(flags | flag::RIGHT_JUSTIFIED, format!("+{{{label}}} {path}{}{range}", variable.name));
     }
 

@@ -8,6 +8,9 @@ use std::collections::{HashMap, HashSet};
 /// FST readers keep a name in a buffer of 512 bytes.
 const LONGEST: usize = 200;
 
+/// A list of more items than this is folded into one row.
+pub(crate) const SHORT_LIST: usize = 4;
+
 /// The names of one scope.
 #[derive(Default)]
 pub(crate) struct Names {
@@ -52,6 +55,11 @@ impl Names {
 pub(crate) fn safe(text: &str) -> String {
     let characters = text.chars().take(LONGEST).map(|it| if it.is_ascii_alphanumeric() { it } else { '_' });
     if text.is_empty() { "_".into() } else { characters.collect() }
+}
+
+/// What `path` is an item of, or is inside an item of: `stage` for `stage[3].sum`.
+pub(crate) fn list_of(path: &str) -> Option<&str> {
+    path.split_once('[').map(|(list, _)| list)
 }
 
 /// `name` before its indices, and the indices.

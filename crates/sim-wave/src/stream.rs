@@ -45,9 +45,9 @@ pub(crate) enum View {
     Wires,
     /// The plain number that its residues or digits stand for.
     Number,
-    /// The name of its state, in ASCII. That is plain Verilog, so every reader takes it, and a trace needs no file
-    /// of translations beside it.
-    Name,
+    /// The name of its state or its decimal number, in ASCII. That is plain Verilog, so every reader takes it, and a
+    /// trace needs no file of translations beside it.
+    Text,
 }
 
 #[derive(Clone, Debug)]
@@ -67,6 +67,8 @@ enum Form {
         product: BigInt,
     },
     Names(Vec<Vec<u64>>),
+    DigitsAsText,
+    NumberAsText(Box<Stream>),
 }
 
 impl Stream {
@@ -75,9 +77,14 @@ impl Stream {
             (View::Wires, Encoding::Bcd(_)) => (Form::Digits, encoding.width()),
             (View::Number, Encoding::Bcd(_)) => (Form::Decimal, encoding.plain().width()),
             (View::Number, Encoding::Residues(moduli)) => (Form::residues(moduli), encoding.plain().width()),
-            (View::Name, Encoding::States(names)) => {
-                let longest = names.iter().map(|name| name.chars().count().min(LONGEST_NAME)).max().unwrap_or(0);
-                (Form::Names(names.iter().map(|name| ascii(name)).collect()), 8 * longest.max(1) as u32)
+            (View::Text, Encoding::States(names)) => {
+                let longest = names.iter().map(|name| printable(name).count()).max().unwrap_or(0);
+                (Form::Names(names.iter().map(|name| ascii(printable(name))).collect()), 8 * longest.max(1) as u32)
+            }
+            (View::Text, Encoding::Bcd(digits)) => (Form::DigitsAsText, 8 * digits),
+            (View::Text, _) => {
+                let number = Self::new(View::Number, encoding, fields.clone());
+                (Form::NumberAsText(number.into()), 8 * encoding.range().end().to_string().len() as u32)
             }
             _ => (Form::Binary, encoding.width()),
         };
@@ -110,6 +117,18 @@ impl Stream {
                 for (word, digits) in value.iter_mut().zip(self.fields.chunks(16)) {
                     *word = digits.iter().rev().fold(0, |word, digit| word << 4 | frame[digit.offset]);
                 }
+            }
+            Form::DigitsAsText => {
+                let length = self.fields.iter().rposition(|digit| frame[digit.offset] != 0).unwrap_or(0) + 1;
+                let character = |digit: &Field| u64::from(b"0123456789ABCDEF"[frame[digit.offset] as usize % 16]);
+                value.fill(0);
+                for (word, digits) in value.iter_mut().zip(self.fields[..length].chunks(8)) {
+                    *word = digits.iter().rev().fold(0, |word, digit| word << 8 | character(digit));
+                }
+            }
+            Form::NumberAsText(number) => {
+                let bits = Bits::from_words(number.read(frame, &mut vec![0; number.length()])?, number.width);
+                set(&ascii(bits.to_string().bytes()));
             }
             Form::Decimal => decimal(&self.fields, frame, value)?,
             Form::Residues { moduli, weights, product } => {
@@ -167,9 +186,12 @@ fn decimal(digits: &[Field], frame: &[u64], value: &mut [u64]) -> Option<()> {
     Some(())
 }
 
-/// `name` as Verilog holds a string: the last character in the lowest byte.
-fn ascii(name: &str) -> Vec<u64> {
-    let printable = |it: char| if it.is_ascii_graphic() || it == ' ' { it as u8 } else { b'?' };
-    let bytes: Vec<u8> = name.chars().take(LONGEST_NAME).map(printable).collect();
+fn printable(name: &str) -> impl Iterator<Item = u8> {
+    name.chars().take(LONGEST_NAME).map(|it| if it.is_ascii_graphic() || it == ' ' { it as u8 } else { b'?' })
+}
+
+/// `text` as Verilog holds a string: the last character in the lowest byte.
+fn ascii(text: impl Iterator<Item = u8>) -> Vec<u64> {
+    let bytes: Vec<u8> = text.collect();
     bytes.rchunks(8).map(|chunk| chunk.iter().fold(0, |word, &byte| word << 8 | u64::from(byte))).collect()
 }

@@ -3,9 +3,10 @@
 use std::io;
 use std::ops::Range;
 
-use sim_core::{Bits, Design, Encoding, Net, Netlist, Reading, Recorder, Role, Watch};
+use sim_core::{Bits, Bus, Design, Encoding, Net, Netlist, Reading, Recorder, Role, Watch};
 
 use crate::changes::leading;
+use crate::names::{SHORT_LIST, list_of};
 use crate::selection::{NoMatch, Selection, is_register, is_top_port, levels};
 use crate::stream::Field;
 use crate::trace::fields;
@@ -55,17 +56,18 @@ impl TextWave {
     /// It adds what it needs to `watch`, which the engine must then have.
     pub fn new(design: &Design, selection: &Selection, watch: &mut Watch) -> Result<Self, NoMatch> {
         let netlist = &design.netlist;
-        let nets: Vec<&Net> =
-            netlist.inputs().iter().chain(inner(netlist, selection)?).chain(netlist.outputs()).collect();
-        *watch = std::mem::take(watch).with(netlist, nets.iter().flat_map(|net| net.bus.signals.clone())).traced();
-        let row = |net: &Net| Row {
-            name: printable(&netlist.path(net.scope, &net.name)),
-            encoding: net.bus.encoding.clone(),
-            fields: fields(watch, &net.bus.signals),
+        let port = |net: &Net| (net.name.clone(), net.bus.clone());
+        let (inputs, outputs) = (netlist.inputs().iter().map(port), netlist.outputs().iter().map(port));
+        let buses: Vec<(String, Bus)> = inputs.chain(inner(netlist, selection)?).chain(outputs).collect();
+        *watch = std::mem::take(watch).with(netlist, buses.iter().flat_map(|(_, bus)| bus.signals.clone())).traced();
+        let row = |(name, bus): (String, Bus)| Row {
+            name: printable(&name),
+            fields: fields(watch, &bus.signals),
+            encoding: bus.encoding,
             latest: Vec::new(),
             changes: Vec::new(),
         };
-        Ok(Self { rows: nets.into_iter().map(row).collect(), words: watch.frame_words(), cycles: 0..0 })
+        Ok(Self { rows: buses.into_iter().map(row).collect(), words: watch.frame_words(), cycles: 0..0 })
     }
 
     /// The drawing, in lines of at most `width` characters, with no newline after the last.
@@ -161,7 +163,7 @@ impl Row {
 }
 
 /// The rows between the inputs and the outputs.
-fn inner<'a>(netlist: &'a Netlist, selection: &Selection) -> Result<Vec<&'a Net>, NoMatch> {
+fn inner(netlist: &Netlist, selection: &Selection) -> Result<Vec<(String, Bus)>, NoMatch> {
     let mut nets = selection.nets(netlist)?;
     nets.retain(|(net, _)| !is_top_port(net));
     if !selection.has_patterns() {
@@ -170,18 +172,41 @@ fn inner<'a>(netlist: &'a Netlist, selection: &Selection) -> Result<Vec<&'a Net>
         nets.iter_mut().for_each(|(net, rank)| *rank = levels[net.scope.index()]);
     }
     nets.sort_by_key(|&(_, rank)| rank);
-    if let Some(&(_, crowded)) = nets.get(UNASKED_ROWS).filter(|_| !selection.has_patterns()) {
-        nets.retain(|(net, level)| *level < crowded || matches!(net.bus.encoding, Encoding::States(_)));
-        nets.truncate(UNASKED_ROWS);
+    let mut rows = with_lists_joined(netlist, &nets);
+    if let Some(&(.., crowded)) = rows.get(UNASKED_ROWS).filter(|_| !selection.has_patterns()) {
+        rows.retain(|(_, bus, level)| *level < crowded || matches!(bus.encoding, Encoding::States(_)));
+        rows.truncate(UNASKED_ROWS);
     }
-    Ok(nets.into_iter().map(|(net, _)| net).collect())
+    Ok(rows.into_iter().map(|(name, bus, _)| (name, bus)).collect())
 }
 
-/// The plain number, the name of the state, or the items of an array.
+/// The path, the bus and the rank of each of `nets`. The items of a long list, from 0 up, become one array.
+fn with_lists_joined(netlist: &Netlist, nets: &[(&Net, usize)]) -> Vec<(String, Bus, usize)> {
+    let mut rows = Vec::new();
+    let kind = |(net, rank): &(&Net, usize)| (net.scope, list_of(&net.name).map(String::from), *rank);
+    for run in nets.chunk_by(|a, b| kind(a) == kind(b) && a.0.bus.encoding == b.0.bus.encoding) {
+        let ((first, rank), list) = (run[0], list_of(&run[0].0.name).unwrap_or_default());
+        if run.len() > SHORT_LIST && run.iter().enumerate().all(|(at, (net, _))| net.name == format!("{list}[{at}]")) {
+            let signals = run.iter().flat_map(|(net, _)| net.bus.signals.clone()).collect();
+            let encoding = Encoding::Array(run.len() as u32, first.bus.encoding.clone().into());
+            rows.push((netlist.path(first.scope, list), Bus { signals, encoding }, rank));
+        } else {
+            rows.extend(run.iter().map(|(net, _)| (netlist.path(net.scope, &net.name), net.bus.clone(), rank)));
+        }
+    }
+    rows
+}
+
+/// The plain number, the name of the state, or the items of an array from 0 up, ending in `0…` if the rest are 0.
 fn value(encoding: &Encoding, elements: &[Bits]) -> String {
     if let Encoding::Array(length, item) = encoding {
         let items = elements.chunks((elements.len() / (*length).max(1) as usize).max(1));
-        return format!("[{}]", items.map(|elements| value(item, elements)).collect::<Vec<String>>().join(" "));
+        let items: Vec<String> = items.map(|elements| value(item, elements)).collect();
+        let repeats = items.iter().rev().take_while(|&item| Some(item) == items.last()).count();
+        return match repeats {
+            ..=SHORT_LIST => format!("[{}]", items.join(" ")),
+            _ => format!("[{}…]", items[..=items.len() - repeats].join(" ")),
+        };
     }
     let reading = Reading::new(encoding, elements.to_vec());
     match (&reading.value, encoding) {

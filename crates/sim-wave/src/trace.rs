@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sim_core::{Design, Encoding, Net, Netlist, Op, Role, ScopeId, ScopeKind, Signal, Watch};
 
 use crate::names::{Names, safe};
-use crate::selection::{NoMatch, Selection, is_register};
+use crate::selection::{NoMatch, Selection, is_register, is_top_port};
 use crate::stream::{Field, Stream, View};
 
 /// The stream of `clk`. No frame holds it, so each writer makes it tick.
@@ -18,10 +18,11 @@ pub(crate) const CLOCK: usize = 0;
 /// | `Unsigned`, `Signed` | `x` |
 /// | `Residues` | the plain number `x`, and the residues `x[0]`, `x[1]`… |
 /// | `Bcd` | the plain number `x`, and the digits side by side as `x_bcd` |
-/// | `States` | the code `x`, and the state's name in ASCII as `x_name` |
+/// | `States` | the code `x`, and the state's name in ASCII as `x_text` |
 /// | `Array` | those of `x[0]`, `x[1]`… |
 ///
-/// A plain number is unknown while its wires hold no valid code.
+/// A plain number is unknown while its wires hold no valid code. GTKWave has no decimal past 64 bits, so there a port
+/// or a register of residues or digits has its number in ASCII too, as `x_text`.
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub(crate) entries: Vec<Entry>,
@@ -54,6 +55,8 @@ pub(crate) struct Item {
     pub is_timing: bool,
     /// The first has the designer's name, and the others follow as in the table of [`Trace`].
     pub variables: Vec<Variable>,
+    /// Whether the last of them is text, to be shown in place of the first.
+    pub has_text: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -123,7 +126,8 @@ impl Variable {
 impl Item {
     fn clock(name: String) -> Self {
         let variables = vec![Variable { name, stream: CLOCK }];
-        Self { encoding: Encoding::Unsigned(1), role: Role::Input, is_register: false, is_timing: true, variables }
+        let encoding = Encoding::Unsigned(1);
+        Self { encoding, role: Role::Input, is_register: false, is_timing: true, variables, has_text: false }
     }
 }
 
@@ -175,9 +179,17 @@ impl Declarer<'_> {
                 stack
                     .extend(items.map(|(index, signals)| (names.claim(&format!("{name}[{index}]")), &**item, signals)));
             } else {
-                let variables = self.variables(&name, encoding, signals, names);
-                let encoding = encoding.clone();
-                entries.push(Entry::Item(Item { encoding, role: net.role, is_register, is_timing, variables }));
+                let mut variables = self.variables(&name, encoding, signals, names);
+                let is_wide = self.streams[variables[0].stream].width > 64;
+                let has_text = match encoding {
+                    Encoding::Bcd(_) | Encoding::Residues(_) => is_wide && (is_register || is_top_port(net)),
+                    _ => matches!(encoding, Encoding::States(_)),
+                };
+                if has_text {
+                    variables.push(self.variable(names.claim_beside(&name, "text"), View::Text, encoding, signals));
+                }
+                let (encoding, role) = (encoding.clone(), net.role);
+                entries.push(Entry::Item(Item { encoding, role, is_register, is_timing, variables, has_text }));
             }
         }
     }
@@ -187,9 +199,6 @@ impl Declarer<'_> {
         match encoding {
             Encoding::Bcd(_) => {
                 vec![whole(name.into(), View::Number), whole(names.claim_beside(name, "bcd"), View::Wires)]
-            }
-            Encoding::States(_) => {
-                vec![whole(name.into(), View::Wires), whole(names.claim_beside(name, "name"), View::Name)]
             }
             Encoding::Residues(_) => {
                 let mut variables = vec![whole(name.into(), View::Number)];

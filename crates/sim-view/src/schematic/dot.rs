@@ -18,38 +18,58 @@ const LINE_LENGTH: usize = 32;
 const MOST_ITEMS: usize = 12;
 
 const PREAMBLE: &str = r##"digraph schematic {
-  graph [fontname="Helvetica", labelloc=t, nodesep=0.35, ranksep=0.3, pad=0.2]
-  node [fontname="Helvetica", fontsize=12, style=filled, color="#333333", margin="0.12,0.05", width=0, height=0]
-  edge [fontname="Helvetica", fontsize=10, fontcolor="#555555", color="#333333", arrowsize=0.6]"##;
+  graph [fontname="Arial", labelloc=t, nodesep=0.35, ranksep=0.25, pad=0.2]
+  node [fontname="Arial", fontsize=12, style=filled, color="#333333", margin="0.12,0.05", width=0, height=0]
+  edge [fontname="Arial", fontsize=10, fontcolor="#555555", color="#333333", arrowsize=0.6]"##;
+
+/// Text in the drawing is a node of this kind. Graphviz leads lines round nodes, but straight through the labels of
+/// other lines and of clusters.
+const CAPTION: &str = r#"shape=plaintext, style="", margin="0.03,0.02""#;
+
+/// A node, with the groups that it is in.
+type Placed<'a> = (&'a [(String, usize)], String);
 
 pub(super) fn write(title: &str, diagram: &Diagram) -> String {
     let (mut controls, drawn) = split_control(diagram);
-    let mut key = small(FAINT, "Numbers on lines are bits: 3×4 is three buses of 4.");
+    let mut key = small(FAINT, "A number on a line is its width: 3×4 is three buses of 4 bits.");
     if controls.values().any(|control| !control.signals.is_empty()) {
-        key += &small(CONTROL, " Names in this colour are control signals.");
+        key.extend(["<br/>", &small(CONTROL, "Names in this colour are control signals.")]);
     }
-    let mut lines = vec![PREAMBLE.into(), format!("  label=<<b>{}</b><br/>{key}<br/> >", escaped(title))];
-    let mut blocks: Vec<(&usize, &Block)> = diagram.blocks.iter().collect();
-    blocks.sort_by_key(|(_, block)| &block.groups);
-    let mut open: &[(String, usize)] = &[];
-    for (id, block) in blocks {
-        let kept = open.iter().zip(&block.groups).take_while(|(a, b)| a == b).count();
-        lines.extend((kept..open.len()).map(|_| "  }".into()));
-        for (level, (name, copies)) in block.groups.iter().enumerate().skip(kept) {
-            let around = level.checked_sub(1).map_or(1, |around| block.groups[around].1);
-            let label = escaped(&marked(name, copies.div_ceil(around)));
-            lines.push(format!("  subgraph cluster_{id}_{level} {{"));
-            lines.push(format!(
-                r##"  graph [label=<<i>{label}</i>>, labeljust=l, fontsize=12, style=rounded, color="#999999"]"##
-            ));
-        }
-        open = &block.groups;
-        lines.push(format!("  n{id} [{}]", node(block, &controls.remove(id).unwrap_or_default())));
+    let mut lines = vec![PREAMBLE.into(), format!("  label=<<b>{}</b><br/> <br/>{key}<br/> >", escaped(title))];
+    let mut nodes: Vec<Placed<'_>> = Vec::new();
+    for (id, block) in &diagram.blocks {
+        nodes.push((&block.groups, format!("  n{id} [{}]", node(block, &controls.remove(id).unwrap_or_default()))));
     }
-    lines.extend(open.iter().map(|_| "  }".into()));
-    lines.extend(edges(diagram, drawn));
-    lines.push("}\n".into());
+    let edges = edges(diagram, drawn, &mut nodes);
+    lines.extend(clustered(nodes).into_iter().chain(edges).chain(["}\n".into()]));
     lines.join("\n")
+}
+
+/// The nodes, with a frame round each group.
+fn clustered(mut nodes: Vec<Placed<'_>>) -> Vec<String> {
+    nodes.sort_by_key(|&(groups, _)| groups);
+    let (mut lines, mut open) = (Vec::new(), &[][..]);
+    for (groups, node) in nodes.into_iter().chain([(open, String::new())]) {
+        let kept = shared(open, groups).len();
+        lines.extend((kept..open.len()).map(|_| "  }".into()));
+        for (level, (name, copies)) in groups.iter().enumerate().skip(kept) {
+            let around = level.checked_sub(1).map_or(1, |around| groups[around].1);
+            let (id, name) = (lines.len(), escaped(&marked(name, copies.div_ceil(around))));
+            lines.extend([
+                format!("  subgraph cluster_{id} {{"),
+                r##"  graph [label="", style=rounded, color="#999999"]"##.into(),
+                format!("  g{id} [{CAPTION}, label=<<i>{name}</i>>]"),
+            ]);
+        }
+        open = groups;
+        lines.push(node);
+    }
+    lines
+}
+
+/// The groups that two blocks are both in.
+fn shared<'a>(a: &'a [(String, usize)], b: &[(String, usize)]) -> &'a [(String, usize)] {
+    &a[..a.iter().zip(b).take_while(|(a, b)| a == b).count()]
 }
 
 type Buses<'a> = Vec<((usize, usize), &'a Bus)>;
@@ -149,7 +169,7 @@ fn appearance(block: &Block) -> (&'static str, &'static str, String) {
 
 /// Data flows down the page. A bus that closes a loop is given to Graphviz backwards, so that the loop is cut at its
 /// register and not wherever a search happens to meet it.
-fn edges(diagram: &Diagram, mut buses: Buses<'_>) -> Vec<String> {
+fn edges<'a>(diagram: &'a Diagram, mut buses: Buses<'_>, captions: &mut Vec<Placed<'a>>) -> Vec<String> {
     let mut flow: DiGraph<(), ()> = DiGraph::new();
     let nodes: BTreeMap<usize, NodeIndex> = diagram.blocks.keys().map(|&id| (id, flow.add_node(()))).collect();
     buses.sort_by_key(|((from, to), _)| (diagram.blocks[to].is_clocked(), diagram.blocks[from].is_controller()));
@@ -158,13 +178,26 @@ fn edges(diagram: &Diagram, mut buses: Buses<'_>) -> Vec<String> {
         let is_backward = from != to && has_path_connecting(&flow, nodes[&to], nodes[&from], None);
         let (upper, lower) = if is_backward { (to, from) } else { (from, to) };
         flow.update_edge(nodes[&upper], nodes[&lower], ());
-        let is_control = diagram.blocks[&from].is_controller() || diagram.blocks[&to].is_controller();
-        let style = match width(bus) {
-            _ if is_control => format!(r#"color="{CONTROL}", style=dashed, penwidth=0.8"#),
-            Some(width) => format!(r#"label=" {width} ", penwidth=1.5, weight={}"#, if is_backward { 2 } else { 4 }),
-            None => "penwidth=0.8".into(),
-        };
-        lines.push(format!("  n{upper} -> n{lower} [{style}{}]", if is_backward { ", dir=back" } else { "" }));
+        let (source, user) = (&diagram.blocks[&from], &diagram.blocks[&to]);
+        let (top, bottom) = if is_backward { ("back", "none") } else { ("none", "forward") };
+        let direct =
+            |style: &str| format!("  n{upper} -> n{lower} [{style}{}]", if is_backward { ", dir=back" } else { "" });
+        match width(bus) {
+            width if from == to => {
+                lines.push(direct(&format!(r#"label=" {} between copies""#, width.unwrap_or("1".into()))))
+            }
+            _ if source.is_controller() || user.is_controller() => {
+                lines.push(direct(&format!(r#"color="{CONTROL}", style=dashed, penwidth=0.8, minlen=2"#)));
+            }
+            None => lines.push(direct("penwidth=0.8, minlen=2")),
+            Some(width) => {
+                let (id, weight) = (format!("w{from}_{to}"), if is_backward { 2 } else { 4 });
+                let caption = format!(r#"  {id} [{CAPTION}, fontsize=10, fontcolor="{FAINT}", label="{width}"]"#);
+                captions.push((shared(&source.groups, &user.groups), caption));
+                lines.push(format!("  n{upper} -> {id} [dir={top}, penwidth=1.5, weight={weight}]"));
+                lines.push(format!("  {id} -> n{lower} [dir={bottom}, penwidth=1.5, weight={weight}]"));
+            }
+        }
     }
     for (kind, rank) in [(Kind::Input, "source"), (Kind::Output, "sink")] {
         let ports: String =

@@ -61,6 +61,9 @@ fn check_inputs(encodings: Vec<Encoding>, cycles: u64, read: fn(&Recorded) -> Wa
         for (index, (encoding, value)) in encodings.iter().zip(&held).enumerate() {
             let at = |suffix: &str| waves.at(&format!("p{index}{suffix}"), cycle).unwrap();
             assert_eq!(at(""), *value, "{encoding} in cycle {cycle}");
+            if encoding.items().is_some() && encoding.plain().width() > 64 {
+                assert_eq!(at("_text").to_bytes_be().1, value.to_string().as_bytes());
+            }
             match encoding {
                 Encoding::Bcd(_) => assert_eq!(format!("{:x}", at("_bcd")), value.to_string()),
                 Encoding::Residues(moduli) => {
@@ -146,7 +149,7 @@ fn states_appear_by_name() {
         )"#,
     );
     let waves = Waves::of(&record(&design, &design.stimulus(&[], 2)));
-    let name = |cycle| String::from_utf8(waves.at("fsm_name", cycle).unwrap().to_bytes_be().1).unwrap();
+    let name = |cycle| String::from_utf8(waves.at("fsm_text", cycle).unwrap().to_bytes_be().1).unwrap();
     assert_eq!([0, 1, 2].map(name), ["a", "a_rather_long_name", "a"]);
     assert_eq!(waves.at("fsm", 1), Some(1.into()));
 }
