@@ -13,6 +13,12 @@ pub(crate) fn shared_name(name: &str) -> String {
     shared
 }
 
+/// The first repeated part in `path`, and which copy: `stage` and `3` for `stage[3].sum`.
+pub(crate) fn outermost_copy(path: &str) -> Option<(&str, &str)> {
+    let (list, rest) = path.split_once('[')?;
+    Some((list, rest.split_once(']')?.0))
+}
+
 /// `name`, with how many there are if that is more than one.
 pub(crate) fn marked(name: &str, copies: usize) -> String {
     if copies > 1 { format!("{name} ×{copies}") } else { name.into() }

@@ -5,29 +5,30 @@ use std::io;
 /// A set of a frame's words, as a bit for each. Finding it takes no branch, and whoever walks it then branches once
 /// for each change, not once for each signal.
 pub(crate) struct Changes {
-    previous: Vec<u64>,
+    words: usize,
+    /// The latest frame, padded to whole blocks so that no index into one needs a check.
+    latest: Vec<[u64; 64]>,
     masks: Vec<u64>,
 }
 
 impl Changes {
     /// For the first `words` of each frame.
     pub fn new(words: usize) -> Self {
-        Self { previous: vec![0; words], masks: vec![0; words.div_ceil(64)] }
+        Self { words, latest: vec![[0; 64]; words.div_ceil(64)], masks: vec![0; words.div_ceil(64)] }
     }
 
     /// Moves on to `frame`.
     pub fn update(&mut self, frame: &[u64]) -> io::Result<()> {
-        let frame = leading(frame, self.previous.len())?;
-        for ((mask, old), new) in self.masks.iter_mut().zip(self.previous.chunks(64)).zip(frame.chunks(64)) {
-            let differing = |(old, new): (&[u64], &[u64])| {
-                old.iter().zip(new).rev().fold(0, |mask, (old, new)| mask << 1 | u64::from(old != new))
-            };
-            let ((old_eights, old_rest), (new_eights, new_rest)) = (old.as_chunks::<8>(), new.as_chunks::<8>());
-            // Eight at a time, so that the shifts do not form one long chain.
-            *mask = (old_eights.iter().zip(new_eights).rev())
-                .fold(differing((old_rest, new_rest)), |mask, (old, new)| mask << 8 | differing((old, new)));
+        let frame = leading(frame, self.words)?;
+        for ((mask, old), new) in self.masks.iter_mut().zip(&mut self.latest).zip(frame.chunks(64)) {
+            // A byte for each word, which the compiler does in vectors, and a multiplication to gather each eight.
+            let mut differs = [0; 64];
+            for ((differs, old), &new) in differs.iter_mut().zip(old).zip(new) {
+                *differs = u8::from(std::mem::replace(old, new) != new);
+            }
+            let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+            *mask = differs.as_chunks().0.iter().rev().fold(0, |mask, eight| mask << 8 | gather(eight));
         }
-        self.previous.copy_from_slice(frame);
         Ok(())
     }
 
@@ -36,11 +37,12 @@ impl Changes {
         self.masks.fill(u64::MAX);
     }
 
-    /// Bit `i` of mask `k` is for word `64 * k + i`.
-    pub fn masks(&self) -> &[u64] {
-        &self.masks
+    /// The latest frame in blocks of 64 words, each with a bit for every word of it that changed.
+    pub fn blocks(&self) -> impl Iterator<Item = (&[u64; 64], u64)> {
+        self.latest.iter().zip(self.masks.iter().copied())
     }
 
+    #[inline]
     pub fn touch(&self, words: &Words) -> bool {
         words.0.iter().any(|&(index, mask)| self.masks[index] & mask != 0)
     }

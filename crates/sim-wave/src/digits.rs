@@ -5,15 +5,27 @@ static BYTES: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut at = 0;
     while at < 256 * 8 {
-        table[at / 8][at % 8] = b'0' + (at / 8 >> (7 - at % 8) & 1) as u8;
+        table[at / 8][at % 8] = b'0' + ((at / 8) >> (7 - at % 8) & 1) as u8;
         at += 1;
+    }
+    table
+};
+
+/// The digits of each byte with no leading zeros, and how many zeros that leaves out.
+static TRIMMED_BYTES: [([u8; 8], u8); 256] = {
+    let mut table = [([0; 8], 0); 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let zeros = (byte as u8 | 1).leading_zeros();
+        table[byte] = (BYTES[byte << zeros], zeros as u8);
+        byte += 1;
     }
     table
 };
 
 /// Writes the digits of the top `N` bytes of `word`.
 #[inline(always)]
-pub(crate) fn top<const N: usize>(out: &mut [u8], word: u64) {
+fn top<const N: usize>(out: &mut [u8], word: u64) {
     let (chunks, _) = out[..8 * N].as_chunks_mut();
     for (chunk, byte) in chunks.iter_mut().zip(word.to_be_bytes()) {
         *chunk = BYTES[usize::from(byte)];
@@ -25,6 +37,11 @@ pub(crate) fn top<const N: usize>(out: &mut [u8], word: u64) {
 /// It always overwrites `8 * N` bytes, since a loop whose length depends on the value would be mispredicted.
 #[inline(always)]
 pub(crate) fn trimmed<const N: usize>(out: &mut [u8], word: u64) -> usize {
+    if N == 1 {
+        let (digits, zeros) = TRIMMED_BYTES[usize::from(word as u8)];
+        out[..8].copy_from_slice(&digits);
+        return 8 - usize::from(zeros % 8);
+    }
     let zeros = (word | 1).leading_zeros();
     top::<N>(out, word << zeros);
     (64 - zeros as usize).min(8 * N)

@@ -13,8 +13,12 @@ use crate::stream::Stream;
 use crate::trace::{CLOCK, Entry, Trace};
 use crate::{digits, time};
 
-/// Changes gather in memory until there are this many bytes of them, and are then compressed as one block.
-const BLOCK_BYTES: usize = 8 << 20;
+/// Changes gather in memory until there are this many bytes of them, and are then compressed as one block. The crate
+/// walks them as linked lists, which is several times slower once they have left the cache.
+const BLOCK_BYTES: usize = 1 << 19;
+
+/// Each block starts with every value, at a byte for a bit. A block is at least this many times as large as that.
+const LEAST_FRAMES: usize = 32;
 
 /// Where the header has the first time: after the type and the length of its block.
 const START_TIME_POSITION: u64 = 9;
@@ -26,6 +30,7 @@ pub struct Fst<W: Write + Seek> {
     changes: Changes,
     scratch: Vec<u64>,
     text: Vec<u8>,
+    block_bytes: usize,
     /// The first cycle and the latest.
     cycles: Option<(u64, u64)>,
 }
@@ -35,12 +40,14 @@ impl<W: Write + Seek> Fst<W> {
     pub fn new(trace: &Trace, mut out: W) -> io::Result<Self> {
         out.rewind()?;
         let (body, ids) = declare(trace, BufWriter::with_capacity(1 << 16, out)).map_err(to_io)?;
+        let bits: usize = trace.streams.iter().map(|stream| stream.width as usize).sum();
         Ok(Self {
             body,
             streams: trace.streams.iter().cloned().zip(ids).collect(),
             changes: Changes::new(trace.words),
             scratch: vec![0; trace.longest()],
             text: vec![0; 64 * trace.longest()],
+            block_bytes: (LEAST_FRAMES * bits).clamp(BLOCK_BYTES, BLOCK_BYTES << 8),
             cycles: None,
         })
     }
@@ -58,7 +65,7 @@ impl<W: Write + Seek> Fst<W> {
 
     fn cycle(&mut self, cycle: u64, frame: &[u64], is_first: bool) -> fst_writer::Result<()> {
         // The crate can begin a block only with a new time.
-        if self.body.size() >= BLOCK_BYTES {
+        if self.body.size() >= self.block_bytes {
             self.body.flush()?;
         }
         let clock = self.streams[CLOCK].1;

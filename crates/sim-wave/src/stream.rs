@@ -57,9 +57,8 @@ enum Form {
     Decimal,
     /// By the Chinese remainder theorem: the residues, each times its weight, add up to the number modulo `product`.
     Residues {
-        moduli: Vec<u64>,
-        weights: Vec<u128>,
-        product: u128,
+        channels: Vec<Channel>,
+        product: u64,
     },
     LargeResidues {
         moduli: Arc<[BigInt]>,
@@ -71,12 +70,19 @@ enum Form {
     NumberAsText(Box<Stream>),
 }
 
+#[derive(Clone, Debug)]
+struct Channel {
+    offset: usize,
+    modulus: u64,
+    weight: u64,
+}
+
 impl Stream {
     pub fn new(view: View, encoding: &Encoding, fields: Vec<Field>) -> Self {
         let (form, width) = match (view, encoding) {
             (View::Wires, Encoding::Bcd(_)) => (Form::Digits, encoding.width()),
             (View::Number, Encoding::Bcd(_)) => (Form::Decimal, encoding.plain().width()),
-            (View::Number, Encoding::Residues(moduli)) => (Form::residues(moduli), encoding.plain().width()),
+            (View::Number, Encoding::Residues(moduli)) => (Form::residues(moduli, &fields), encoding.plain().width()),
             (View::Text, Encoding::States(names)) => {
                 let longest = names.iter().map(|name| printable(name).count()).max().unwrap_or(0);
                 (Form::Names(names.iter().map(|name| ascii(printable(name))).collect()), 8 * longest.max(1) as u32)
@@ -105,6 +111,7 @@ impl Stream {
     }
 
     /// Puts its value in the first words of `scratch`. There is none if the wires hold no valid code.
+    #[inline]
     pub fn read<'a>(&self, frame: &[u64], scratch: &'a mut [u64]) -> Option<&'a [u64]> {
         let value = &mut scratch[..self.length()];
         let mut set = |words: &[u64]| {
@@ -131,13 +138,13 @@ impl Stream {
                 set(&ascii(bits.to_string().bytes()));
             }
             Form::Decimal => decimal(&self.fields, frame, value)?,
-            Form::Residues { moduli, weights, product } => {
-                let mut sum = 0;
-                for ((field, &modulus), weight) in self.fields.iter().zip(moduli).zip(weights) {
-                    sum += weight * u128::from(Some(frame[field.offset]).filter(|&residue| residue < modulus)?);
+            Form::Residues { channels, product } => {
+                let (mut sum, mut is_valid) = (0, true);
+                for &Channel { offset, modulus, weight } in channels {
+                    sum = weight.wrapping_mul(frame[offset]).wrapping_add(sum);
+                    is_valid &= frame[offset] < modulus;
                 }
-                let number = sum % product;
-                set(&[number as u64, (number >> 64) as u64]);
+                value[0] = is_valid.then(|| sum % product)?;
             }
             Form::LargeResidues { moduli, weights, product } => {
                 let mut sum = BigInt::ZERO;
@@ -152,20 +159,21 @@ impl Stream {
 }
 
 impl Form {
-    fn residues(moduli: &Arc<[BigInt]>) -> Self {
+    fn residues(moduli: &Arc<[BigInt]>, fields: &[Field]) -> Self {
         let product: BigInt = moduli.iter().product();
         let weight = |modulus: &BigInt| {
             let others = &product / modulus;
             others.modinv(modulus).unwrap_or_default() * others
         };
         let weights: Vec<BigInt> = moduli.iter().map(weight).collect();
+        let channel = |((field, modulus), weight): ((&Field, &BigInt), &BigInt)| {
+            Some(Channel { offset: field.offset, modulus: modulus.try_into().ok()?, weight: weight.try_into().ok()? })
+        };
         let small = || {
-            u128::try_from(moduli.iter().sum::<BigInt>() * &product).ok()?;
-            Some(Self::Residues {
-                moduli: moduli.iter().map(|modulus| modulus.try_into().ok()).collect::<Option<_>>()?,
-                weights: weights.iter().map(|weight| weight.try_into().ok()).collect::<Option<_>>()?,
-                product: (&product).try_into().ok()?,
-            })
+            // The sum must fit a word too.
+            u64::try_from(moduli.iter().sum::<BigInt>() * &product).ok()?;
+            let channels = fields.iter().zip(moduli.iter()).zip(&weights).map(channel).collect::<Option<_>>()?;
+            Some(Self::Residues { channels, product: (&product).try_into().ok()? })
         };
         small().unwrap_or(Self::LargeResidues { moduli: moduli.clone(), weights, product })
     }

@@ -196,9 +196,9 @@ impl Body {
 
     fn values(&mut self, frame: &[u64], is_first: bool) {
         let (text, mut at) = (&mut self.text[..], self.length);
-        for ((block, &changed), words) in self.blocks.iter().zip(self.changes.masks()).zip(frame.chunks(64)) {
+        for (block, (words, changed)) in self.blocks.iter().zip(self.changes.blocks()) {
             for index in ones(changed & block.bits) {
-                let line = &mut text[at..at + LINE_BYTES];
+                let line = &mut text[at..][..LINE_BYTES];
                 line[0] = b'0' + words[index] as u8;
                 at += block.tails[index].put(line, 1);
             }
@@ -220,9 +220,9 @@ impl Body {
 
 /// A line for each of the `chosen` words, which have at most `N` bytes. Returns where the text now ends.
 #[inline(always)]
-fn vectors<const N: usize>(text: &mut [u8], mut at: usize, chosen: u64, words: &[u64], block: &Block) -> usize {
+fn vectors<const N: usize>(text: &mut [u8], mut at: usize, chosen: u64, words: &[u64; 64], block: &Block) -> usize {
     for index in ones(chosen) {
-        let line = &mut text[at..at + 8 * N + LINE_BYTES];
+        let line = &mut text[at..][..8 * N + LINE_BYTES];
         line[0] = b'b';
         let length = digits::trimmed::<N>(&mut line[1..], words[index]);
         at += block.tails[index].put(line, 1 + length);

@@ -12,6 +12,7 @@ use sim_core::{Component, Netlist, PartId};
 
 use self::expand::{Expansion, bits, part_path};
 use self::gates::{Bit, Kind};
+use crate::copies::outermost_copy;
 
 /// The size and the depth of a design.
 ///
@@ -164,18 +165,12 @@ fn critical_path(netlist: &Netlist, Expansion { gates, ends, .. }: &Expansion<'_
     steps.chunk_by(is_one_chain).map(chain).collect()
 }
 
-/// The repeated part that `step` is in, and which copy.
-fn copy(step: &Step) -> Option<(&str, &str)> {
-    let (list, rest) = step.name.split_once('[')?;
-    Some((list, rest.split_once(']')?.0))
-}
-
 fn list(step: &Step) -> Option<&str> {
-    copy(step).map(|(list, _)| list)
+    outermost_copy(&step.name).map(|(list, _)| list)
 }
 
 fn chain(steps: &[Step]) -> Step {
-    let name = match (copy(&steps[0]), copy(&steps[steps.len() - 1])) {
+    let name = match (outermost_copy(&steps[0].name), outermost_copy(&steps[steps.len() - 1].name)) {
         (Some((list, first)), Some((_, last))) if first != last => format!("{list}[{first}..={last}]"),
         (Some((list, only)), _) if steps.len() > 1 => format!("{list}[{only}]"),
         _ => steps[0].name.clone(),

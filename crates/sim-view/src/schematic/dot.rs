@@ -168,11 +168,13 @@ fn appearance(block: &Block) -> (&'static str, &'static str, String) {
 }
 
 /// Data flows down the page. A bus that closes a loop is given to Graphviz backwards, so that the loop is cut at its
-/// register and not wherever a search happens to meet it.
+/// register or its carry, and not wherever a search happens to meet it.
 fn edges<'a>(diagram: &'a Diagram, mut buses: Buses<'_>, captions: &mut Vec<Placed<'a>>) -> Vec<String> {
     let mut flow: DiGraph<(), ()> = DiGraph::new();
     let nodes: BTreeMap<usize, NodeIndex> = diagram.blocks.keys().map(|&id| (id, flow.add_node(()))).collect();
-    buses.sort_by_key(|((from, to), _)| (diagram.blocks[to].is_clocked(), diagram.blocks[from].is_controller()));
+    buses.sort_by_key(|((from, to), bus)| {
+        (diagram.blocks[to].is_clocked(), bus.is_chain, diagram.blocks[from].is_controller())
+    });
     let mut lines = Vec::new();
     for ((from, to), bus) in buses {
         let is_backward = from != to && has_path_connecting(&flow, nodes[&to], nodes[&from], None);
@@ -191,6 +193,7 @@ fn edges<'a>(diagram: &'a Diagram, mut buses: Buses<'_>, captions: &mut Vec<Plac
             }
             None => lines.push(direct("penwidth=0.8, minlen=2")),
             Some(width) => {
+                let width = if bus.is_chain { format!("{width} between copies") } else { width };
                 let (id, weight) = (format!("w{from}_{to}"), if is_backward { 2 } else { 4 });
                 let caption = format!(r#"  {id} [{CAPTION}, fontsize=10, fontcolor="{FAINT}", label="{width}"]"#);
                 captions.push((shared(&source.groups, &user.groups), caption));

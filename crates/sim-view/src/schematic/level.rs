@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sim_core::{Component, Encoding, Netlist, Op, PartId, Role, ScopeId, ScopeKind, Signal};
 
 use super::blocks::{Block, Diagram, Facts, Kind};
-use crate::copies::shared_name;
+use crate::copies::{outermost_copy, shared_name};
 
 /// A block, and which of its copies.
 type Owner = (usize, usize);
@@ -26,6 +26,8 @@ struct Level<'a> {
     blocks: FxHashMap<(Kind, String), usize>,
     /// The copies, by their blocks and their paths.
     copies: FxHashMap<(usize, String), usize>,
+    /// For each copy, the repeated part that it is in and its index there.
+    indices: Vec<Option<(String, String)>>,
     /// How many copies there are of each group, by its path without indices.
     groups: FxHashMap<String, usize>,
     parts: Vec<Option<Owner>>,
@@ -33,9 +35,8 @@ struct Level<'a> {
 }
 
 pub(super) fn diagram(netlist: &Netlist, top: ScopeId) -> Diagram {
-    let (blocks, copies, groups, inputs) = Default::default();
-    let mut level =
-        Level { netlist, top, diagram: Diagram::default(), blocks, copies, groups, parts: Vec::new(), inputs };
+    let (diagram, blocks, copies, indices, groups, parts, inputs) = Default::default();
+    let mut level = Level { netlist, top, diagram, blocks, copies, indices, groups, parts, inputs };
     let ports = |role: Role| netlist.nets().iter().filter(move |net| net.scope == top && net.role == role);
     for net in ports(Role::Input) {
         let owner = level.owner(Kind::Input, top, &net.name);
@@ -63,7 +64,10 @@ impl Level<'_> {
             self.diagram.blocks.insert(id, block);
         }
         let count = self.copies.len();
-        let copy = *self.copies.entry((id, path)).or_insert(count);
+        let copy = *self.copies.entry((id, path)).or_insert_with_key(|(_, path)| {
+            self.indices.push(outermost_copy(path).map(|(list, index)| (list.into(), index.into())));
+            count
+        });
         self.block(id).copies += usize::from(copy == count);
         (id, copy)
     }
@@ -137,6 +141,8 @@ impl Level<'_> {
         let is_constant = matches!(self.netlist.node(signal).op, Op::Const(_));
         if let Some(source) = self.owner_of(signal).filter(|&source| source != user && !is_constant) {
             let bus = self.diagram.buses.entry((source.0, user.0)).or_default();
+            let copies = self.indices[source.1].as_ref().zip(self.indices[user.1].as_ref());
+            bus.is_chain |= copies.is_some_and(|(from, to)| from.0 == to.0 && from.1 != to.1);
             bus.signals.entry(signal).or_default().insert(run.unwrap_or((0, self.netlist.width(signal))));
         }
     }

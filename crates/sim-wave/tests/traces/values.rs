@@ -88,6 +88,8 @@ fn residues_and_digits_appear_as_their_plain_numbers_too() {
     encodings.extend([
         residues(&[2]),
         residues(&[2, 3, 5]),
+        residues(&[(1 << 15) - 1, 1 << 15, (1 << 15) + 1]),
+        residues(&[(1 << 16) - 1, 1 << 16, (1 << 16) + 1]),
         residues(&[(1 << 31) - 1, 1 << 31, (1 << 31) + 1]),
         residues(&[(1 << 42) - 1, 1 << 42, (1 << 42) + 1]),
         residues(&[(1 << 100) - 1, 1 << 100, 7]),
