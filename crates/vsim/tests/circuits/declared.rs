@@ -7,13 +7,17 @@ use sim_core::{BatchEngine, Design, Plan, ReferenceBatches, Sweep, TestKind};
 use sim_jit::CompiledBatches;
 use sim_lang::{Circuit, Disk};
 use sim_testkit::repository;
+use sim_vector::Vector;
 use sim_verify::{Control, Job, SweepError};
 
 use crate::bench::engines;
 
 fn sweep_on_each_engine(design: &Design, sweep: &Sweep, place: &str) {
-    let makers: [for<'a> fn(Plan<'a>) -> Box<dyn BatchEngine + 'a>; 2] =
-        [|plan| Box::new(ReferenceBatches(plan)), |plan| Box::new(CompiledBatches::new(plan).unwrap())];
+    let makers: [for<'a> fn(Plan<'a>) -> Box<dyn BatchEngine + 'a>; 3] = [
+        |plan| Box::new(ReferenceBatches(plan)),
+        |plan| Box::new(CompiledBatches::new(plan).unwrap()),
+        |plan| Box::new(Vector::new(plan)),
+    ];
     for make in makers {
         let job = Job::new(design, sweep).unwrap();
         let summary = job.run(|plan, _| Ok::<_, SweepError>(make(plan)), Control::default()).unwrap();
