@@ -21,7 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A [`Design`] adds a handshake and a spec to a netlist, and [`Design::run`] counts its cycles.
+//! A [`Design`] adds a handshake and a spec to a netlist, and [`Design::run`] counts its cycles. `examples/collatz.rs` shows
+//! that.
 
 mod batch;
 mod bits;

@@ -43,8 +43,11 @@ impl CircuitArgs {
     }
 }
 
-/// Reads the file at `path` or, if there is none, the bundled circuit of that name.
+/// Reads the file at `path`, with or without `.ron`, or if there is none the bundled circuit of that name.
 pub fn open(path: &Path) -> Result<Opened> {
+    // Whoever has made a copy with `vsim new gcd` and edited it does not mean the original by `gcd`.
+    let spelled_out = path.with_added_extension("ron");
+    let path = if (!path.exists() || path.is_dir()) && spelled_out.is_file() { &spelled_out } else { path };
     let is_missing = path.try_exists().is_ok_and(|exists| !exists);
     if let Some(bundled) = bundled::find(path).filter(|_| is_missing || path.is_dir()) {
         return Ok(Opened { circuit: Circuit::open(bundled, &Bundled)?, paths: Vec::new() });
@@ -53,9 +56,6 @@ pub fn open(path: &Path) -> Result<Opened> {
         let error = Error::new(format!("there is no file or bundled circuit named `{}`", path.display()));
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         return Err(match nearest(&stem, bundled::circuits().map(|(name, _)| name)) {
-            _ if path.with_extension("ron").is_file() => {
-                error.help(format!("did you mean `{}`?", path.with_extension("ron").display()))
-            }
             Some(near) => error.help(format!("did you mean `{near}`?")),
             None => error.help("`vsim list` names the bundled circuits"),
         });

@@ -1,9 +1,12 @@
 //! The commands, each in a file of its own.
 
 mod check;
+mod completions;
 mod export;
 mod import;
+mod list;
 mod merge;
+mod new;
 mod run;
 mod schematic;
 mod stats;
@@ -17,6 +20,13 @@ use crate::error::{Result, Status};
 /// A cycle-accurate simulator for clocked datapaths described in RON
 #[derive(Debug, Parser)]
 #[command(name = "vsim", version, max_term_width = 120)]
+#[command(after_help = "Examples:
+  vsim run rns_divider --x 1212 --y 33    One run, with a trace for GTKWave
+  vsim sweep rns_divider --all            Every input, with the distribution of cycles
+  vsim new my_unit                        A circuit of your own
+  vsim test my_unit.ron --update          Its tests, and a baseline for their cycle counts
+
+Exit status: 0 for success, 1 if the design failed, 2 for bad usage or a file that cannot be read or written.")]
 pub struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -37,6 +47,9 @@ enum Command {
     Import(import::Args),
     Schematic(schematic::Args),
     Stats(stats::Args),
+    List(list::Args),
+    New(new::Args),
+    Completions(completions::Args),
 }
 
 impl Cli {
@@ -51,6 +64,9 @@ impl Cli {
             Command::Import(args) => args.execute(self.json),
             Command::Schematic(args) => args.execute(self.json),
             Command::Stats(args) => args.execute(self.json),
+            Command::List(args) => args.execute(self.json),
+            Command::New(args) => args.execute(self.json),
+            Command::Completions(args) => args.execute(self.json),
         }
     }
 

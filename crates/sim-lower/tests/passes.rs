@@ -1,0 +1,57 @@
+//! What the passes leave of small circuits. That they keep every value is tested by the engines.
+
+use expect_test::expect;
+use sim_core::{Design, Plan};
+use sim_lang::{Circuit, Options};
+use sim_lower::{Graph, Job, Machine};
+
+fn design(fields: &str) -> Design {
+    let files = [("c.ron", format!("Circuit({fields})"))];
+    Circuit::open("c.ron".as_ref(), &files).unwrap().elaborate(&Options::default()).unwrap().design
+}
+
+/// The edge of a register of `width` bits that takes `next`. Slots 0 and 1 are `a` and `b`, of 32 bits.
+fn edge(width: u32, next: &str) -> String {
+    let design = design(&format!(
+        r#"inputs: {{ "a": Unsigned(32), "b": Unsigned(32) }}, outputs: {{ "r": Register(type: Unsigned({width}), next: "{next}") }}"#
+    ));
+    let mut graph = Graph::default();
+    let routine = Machine::new(&mut graph, &design.netlist, 1).edge.narrow(&mut graph);
+    routine.display(&graph).to_string()
+}
+
+#[test]
+fn constants_fold() {
+    expect![""].assert_eq(&edge(40, "(a ^ a) * b + (a < 2**32 ? a * 8 : b)"));
+}
+
+#[test]
+fn equal_operations_are_shared() {
+    expect![""].assert_eq(&edge(64, "(a * b) & (b * a >> 1)"));
+}
+
+#[test]
+fn a_slice_of_a_concatenation_costs_nothing() {
+    expect![""].assert_eq(&edge(32, "cat(a, b, a, b)[95:64]"));
+}
+
+#[test]
+fn bits_that_nothing_looks_at_are_not_computed() {
+    expect![""].assert_eq(&edge(8, "wrap(cat(a, b, a) * cat(b, a, b) + a, 8)"));
+}
+
+#[test]
+fn a_sweep_leaves_out_the_states_that_never_come_again() {
+    let design = design(
+        r#"inputs: { "start": Bit, "x": Unsigned(8) },
+        parts: {
+            "control": StateMachine({ "idle": { "start": "square" }, "square": { "else": "halve" }, "halve": { "n < 2": "over" }, "over": {} }),
+            "unread": Register(type: Unsigned(16), next: "n"),
+            "n": Register(type: Unsigned(16), load: { "start": "x", "control.square": "n[7:0] * n[7:0]", "control.halve": "n >> 1" }),
+        },
+        outputs: { "done": "control.over" },
+        handshake: (start: "start", done: "done"),"#,
+    );
+    let job = Job::new(&Plan::new(&design, 100));
+    expect![""].assert_eq(&job.edge.display(&job.graph).to_string());
+}
