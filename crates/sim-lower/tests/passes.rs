@@ -22,22 +22,42 @@ fn edge(width: u32, next: &str) -> String {
 
 #[test]
 fn constants_fold() {
-    expect![""].assert_eq(&edge(40, "(a ^ a) * b + (a < 2**32 ? a * 8 : b)"));
+    expect![[r#"
+        w1: 35 = Shl slot0 3
+        slot2 <- w1
+    "#]]
+    .assert_eq(&edge(64, "(a ^ a) * b | (a < 2**32 ? a * 8 : b)"));
 }
 
 #[test]
 fn equal_operations_are_shared() {
-    expect![""].assert_eq(&edge(64, "(a * b) & (b * a >> 1)"));
+    expect![[r#"
+        w1: 64 = Mul slot1 slot0
+        w2: 63 = Shr w1 1
+        w3: 63 = And w1 w2
+        slot2 <- w3
+    "#]]
+    .assert_eq(&edge(64, "(a * b) & (b * a >> 1)"));
 }
 
 #[test]
 fn a_slice_of_a_concatenation_costs_nothing() {
-    expect![""].assert_eq(&edge(32, "cat(a, b, a, b)[95:64]"));
+    expect![[r#"
+        slot2 <- slot1
+    "#]]
+    .assert_eq(&edge(32, "cat(a, b, a, b)[95:64]"));
 }
 
 #[test]
 fn bits_that_nothing_looks_at_are_not_computed() {
-    expect![""].assert_eq(&edge(8, "wrap(cat(a, b, a) * cat(b, a, b) + a, 8)"));
+    expect![[r#"
+        w1: 8 = Low slot0
+        w2: 8 = Low slot1
+        w3: 8 = Mul w1 w2
+        w4: 8 = Add slot0 w3
+        slot2 <- w4
+    "#]]
+    .assert_eq(&edge(8, "wrap(cat(a, b, a) * cat(b, a, b) + a, 8)"));
 }
 
 #[test]
@@ -53,5 +73,14 @@ fn a_sweep_leaves_out_the_states_that_never_come_again() {
         handshake: (start: "start", done: "done"),"#,
     );
     let job = Job::new(&Plan::new(&design, 100));
-    expect![""].assert_eq(&job.edge.display(&job.graph).to_string());
+    expect![[r#"
+        w1: 1 = Equal slot2 3
+        w2: 1 = Less slot4 2
+        w3: 2 = Select w2 3 2
+        w4: 15 = Shr slot4 1
+        halt if w1
+        slot2 <- w3
+        slot4 <- w4
+    "#]]
+    .assert_eq(&job.edge.display(&job.graph).to_string());
 }

@@ -9,7 +9,9 @@ use crate::output::print;
 
 /// Name the bundled circuits
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Each name works wherever a circuit file does:\n  vsim run gcd --x 1071 --y 462\n  vsim new gcd")]
+#[command(
+    after_help = "Each name works wherever a circuit file does:\n  vsim run gcd --x 1071 --y 462\n  vsim new gcd"
+)]
 pub struct Args {}
 
 impl Args {
@@ -20,7 +22,8 @@ impl Args {
         }
         circuits.sort();
         if json {
-            let entries = circuits.iter().map(|(_, name, description)| json!({ "name": name, "description": description }));
+            let entries =
+                circuits.iter().map(|(_, name, description)| json!({ "name": name, "description": description }));
             print(json!({ "circuits": entries.collect::<Vec<_>>() }))?;
         } else {
             let width = circuits.iter().map(|(_, name, _)| name.len()).max().unwrap_or(0);

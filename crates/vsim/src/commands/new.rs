@@ -11,7 +11,9 @@ use crate::output::{print, write};
 
 /// Start a circuit file: a copy of a bundled circuit, or a small one with a spec and tests
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Examples:\n  vsim new my_unit\n  vsim new rns_divider\n  vsim new hardware/divider --from vedic_divider")]
+#[command(
+    after_help = "Examples:\n  vsim new my_unit\n  vsim new rns_divider\n  vsim new hardware/divider --from vedic_divider"
+)]
 pub struct Args {
     /// The file to make, with or without `.ron`. The name of a bundled circuit gives a copy of it
     name: PathBuf,
@@ -30,7 +32,9 @@ impl Args {
         };
         let files = self.files(&path)?;
         // A block that another copy has brought along may be there already.
-        let is_there = |(file, text): &&(PathBuf, String)| *file != path && std::fs::read(file).is_ok_and(|it| it == text.as_bytes());
+        let is_there = |(file, text): &&(PathBuf, String)| {
+            *file != path && std::fs::read(file).is_ok_and(|it| it == text.as_bytes())
+        };
         let missing: Vec<&(PathBuf, String)> = files.iter().filter(|file| !is_there(file)).collect();
         if let Some((taken, _)) = missing.iter().find(|(file, _)| file.symlink_metadata().is_ok()) {
             return Err(Error::writing(taken, "it exists already").help("choose another name or folder"));
@@ -60,7 +64,8 @@ impl Args {
         let (circuit, folder) = (Circuit::open(original, &Bundled)?, original.parent().unwrap_or(original));
         let beside = |block: &Path| path.with_file_name(block.strip_prefix(folder).unwrap_or(block));
         let place = |name: &Path| if name == original { path.into() } else { beside(name) };
-        let files: Vec<(PathBuf, String)> = circuit.sources().map(|(name, text)| (place(name.as_ref()), text.into())).collect();
+        let files: Vec<(PathBuf, String)> =
+            circuit.sources().map(|(name, text)| (place(name.as_ref()), text.into())).collect();
         if files[1..].iter().any(|(block, _)| block == path) {
             return Err(Error::writing(path, "the circuit needs that name for one of its blocks"));
         }

@@ -17,7 +17,9 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let docs = files_below(&repository().join("docs")).into_iter().filter(|path| path.extension().is_some_and(|it| it == "md"));
+    let docs = files_below(&repository().join("docs"))
+        .into_iter()
+        .filter(|path| path.extension().is_some_and(|it| it == "md"));
     docs.chain([repository().join("README.md")]).map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
 
@@ -29,7 +31,10 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 fn matches(pattern: &str, text: &str) -> bool {
     let tidy = |text: &str| text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n").trim_end().to_owned();
     // A line of its own stands for no lines too.
-    let (pattern, text) = (format!("\n{}", tidy(pattern)).replace("\n...\n", "...\n").replace("\n...", "..."), format!("\n{}", tidy(text)));
+    let (pattern, text) = (
+        format!("\n{}", tidy(pattern)).replace("\n...\n", "...\n").replace("\n...", "..."),
+        format!("\n{}", tidy(text)),
+    );
     let mut pieces: Vec<&str> = pattern.split("...").collect();
     let (first, last) = (pieces.remove(0), pieces.pop());
     let rest = pieces.iter().fold(text.strip_prefix(first), |rest, piece| Some(rest?.split_once(piece)?.1));
@@ -95,7 +100,8 @@ fn so_do_those_that_need_other_tools() {
 
 #[test]
 fn a_page_that_is_untrue_is_caught() {
-    let page = |shown: &str| format!("Text.\n```text file=a\none\ntwo\nthree\n```\n\n```console\n$ cat a\n{shown}\n```\n");
+    let page =
+        |shown: &str| format!("Text.\n```text file=a\none\ntwo\nthree\n```\n\n```console\n$ cat a\n{shown}\n```\n");
     for shown in ["one\ntwo\nthree", "one\n...\nthree", "...\nt...\nthree", "one\n...\ntwo\n..."] {
         assert_eq!(follow(&page(shown)), (vec![], 1));
     }
@@ -109,7 +115,12 @@ fn links_lead_somewhere_and_the_readme_links_every_page() {
     let readme = fs::read_to_string(repository().join("README.md")).unwrap();
     for (path, page) in pages() {
         let prose: String = page.split("\n```").step_by(2).flat_map(|text| text.split('`').step_by(2)).collect();
-        for link in prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|link| !link.contains("://")) {
+        for link in prose
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next())
+            .filter(|link| !link.contains("://"))
+        {
             assert!(path.parent().unwrap().join(link).exists(), "{} links to {link}", path.display());
         }
         let name = path.strip_prefix(repository()).unwrap().to_str().unwrap();

@@ -18,7 +18,8 @@ fn every_listed_circuit_can_be_copied_and_the_copy_is_whole() {
         let name = circuit["name"].as_str().unwrap();
         assert!(circuit["description"].as_str().unwrap().ends_with('.'), "{circuit}");
         sandbox.vsim(&format!("new {name}/copy --from {name}")).expect(0);
-        let [mut copy, original] = [format!("{name}/copy.ron"), name.into()].map(|it| sandbox.vsim(&format!("check {it} --json")).expect(0).json());
+        let [mut copy, original] = [format!("{name}/copy.ron"), name.into()]
+            .map(|it| sandbox.vsim(&format!("check {it} --json")).expect(0).json());
         copy["circuit"] = name.into();
         assert_eq!(copy, original);
     }
