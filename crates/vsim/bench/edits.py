@@ -6,7 +6,7 @@ from context import Bench
 from peers import fill, harness, make
 from process import BenchError, Command, progress, run
 from report import figure, times
-from sweeps import icarus
+from sweeps import VERILATOR_HARNESS, icarus
 from timing import Series
 from units import DESIGNS, M1, Sweeps, Unit, chosen
 
@@ -48,14 +48,11 @@ def _race(bench: Bench, unit: Unit) -> dict[str, Series]:
     summary = sweeps.ours(1, "vector")[0].json()
     operands = [f"--{port}={value}" for port, value in summary["slowest"]["inputs"].items()]
     file, verilog, edits = f"{unit.module}.v", bench.export(unit.circuit), count()
-    fill(folder, unit.headers() | harness("sweep_verilator.cpp", "sweep_icarus.v"))
+    fill(folder, unit.headers() | harness(*VERILATOR_HARNESS, "sweep_icarus.v"))
 
     def edit() -> None:
-        # One more signal changes the model's header, as most real edits do. A comment would let make skip it all.
-        fill(
-            folder,
-            {file: verilog.replace("endmodule", f"reg edit_{next(edits)} /*verilator public_flat_rd*/; endmodule", 1)},
-        )
+        # Verilator writes all of its C++ anew after any change to a source, so a comment costs what any edit does.
+        fill(folder, {file: f"{verilog}// Edit {next(edits)}\n"})
 
     def in_vsim() -> float:
         finished = run([bench.vsim, "run", *unit.circuit, *operands, "--no-trace", "--json"])
@@ -65,7 +62,7 @@ def _race(bench: Bench, unit: Unit) -> dict[str, Series]:
 
     def in_verilator() -> float:
         edit()
-        verilating = run(bench.peers.verilate(unit.module, [file, "sweep_verilator.cpp"]), folder)
+        verilating = run(bench.peers.verilate("sweep", [*unit.macros(), file, *VERILATOR_HARNESS]), folder)
         run(bench.peers.copy_runtime(), folder)
         compiling = run(make(["-O0"]), folder)
         running, _ = sweeps.theirs(1, "Verilator", run([folder / "obj_dir/Vtop", *unit.arguments(1)]))

@@ -1,5 +1,6 @@
 """Building the other simulators' programs, each once for the same sources, flags and tools."""
 
+import fcntl
 import hashlib
 import shutil
 from collections.abc import Callable, Mapping, Sequence
@@ -31,6 +32,8 @@ def make(fast: Sequence[str], *more: str) -> Command:
     """Builds obj_dir/Vtop, with `fast` for the model and the harness. Verilator's own makefile lacks two settings."""
     settings = [f"OPT_FAST={' '.join(fast)}", f"OPT_GLOBAL={' '.join(NATIVE)}"]
     fixes = ["CFG_CXXFLAGS_PCH_I=-include", "PYTHON3=python3", "OBJCACHE="]
+    # As one file, the model is quicker to build on one core, and any of its functions can be inlined.
+    settings.append("VM_PARALLEL_BUILDS=0")
     return ["make", "-C", "obj_dir", "-f", "Vtop.mk", *settings, *fixes, *more]
 
 
@@ -38,7 +41,7 @@ class Peers:
     def __init__(self, cache: Path) -> None:
         progress("installing the peers, if they are not there")
         self.folder = Path(run([ROOT / "crates/sim-verilog/scripts/peers.sh"]).output.strip())
-        self.cache = cache
+        self.cache = cache.resolve()
         # This build of Verilator does not know its own version.
         package = "from importlib.metadata import version; print(version('verilator'))"
         self.versions = {
@@ -72,7 +75,7 @@ class Peers:
         forget = ["find", "obj_dir", "(", "-name", "*.o", "-o", "-name", "*.gch", ")", "-delete"]
 
         def stage(flag: str) -> list[Command]:
-            return [forget, self.copy_runtime(), make([*NATIVE, flag], f"USER_LDFLAGS={flag}")]
+            return [forget, self.copy_runtime(), make([*NATIVE, flag, "-Werror=missing-profile"], f"USER_LDFLAGS={flag}")]
 
         def copy(folder: Path) -> None:
             shutil.copytree(plain, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("built", "*.gch"))
@@ -98,14 +101,17 @@ class Peers:
         # The processor is part of the key because of -march=native.
         key = repr((sorted(sources.items()), steps, self.versions, machine.processor()))
         folder = self.cache / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:12]}"
-        if not (folder / "built").exists():
-            progress(f"building {folder.name}")
-            shutil.rmtree(folder, ignore_errors=True)
-            folder.mkdir(parents=True)
-            fill(folder, sources)
-            if prepare:
-                prepare(folder)
-            for step in steps:
-                run(step, folder)
-            (folder / "built").touch()
+        self.cache.mkdir(parents=True, exist_ok=True)
+        with (self.cache / f"{folder.name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (folder / "built").exists():
+                progress(f"building {folder.name}")
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                fill(folder, sources)
+                if prepare:
+                    prepare(folder)
+                for step in steps:
+                    run(step, folder)
+                (folder / "built").touch()
         return folder

@@ -3,7 +3,7 @@
 from functools import partial
 
 from context import Bench
-from peers import ROOT
+from peers import ROOT, harness
 from process import BenchError, Finished, progress, run
 from report import figure, times
 from sweeps import FEEDBACK
@@ -19,9 +19,9 @@ def measure(bench: Bench) -> None:
     folder = bench.scratch("picorv32")
     progress("importing picorv32")
     run([ROOT / "crates/sim-verilog/picorv32/prepare.sh", bench.vsim, folder])
-    sources = {file.name: file.read_text() for file in sorted(folder.iterdir(), reverse=True) if file.suffix != ".ron"}
-    sources["Vsystem.h"] = '#include "Vtop.h"\nusing Vsystem = Vtop;\n'
-    programs = {"Verilator": bench.peers.verilator("system", sources)}
+    sources = {file.name: file.read_text() for file in sorted(folder.glob("*.v*"))}
+    sources |= harness("pulse.v", "picorv32_verilator.v", "picorv32_verilator.cpp")
+    programs = {"Verilator": bench.peers.verilator("processor", sources)}
     if "feedback" not in bench.without:
         programs[FEEDBACK] = bench.peers.with_feedback(programs["Verilator"], [TRAINING_CYCLES])
     signatures: dict[int, int] = {}

@@ -41,9 +41,10 @@ def run(command: Command, folder: Path | None = None) -> Finished:
     # A compiler cache would hide the builds that are timed, and an outer make would lend them its job slots.
     environment = {**os.environ, "CCACHE_DISABLE": "1", "MAKEFLAGS": ""}
     before, start = _cpu_of_children(), time.perf_counter()
-    result = subprocess.run(
-        words, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False
-    )
+    try:
+        result = subprocess.run(words, cwd=folder, env=environment, input="", capture_output=True, text=True)
+    except OSError as error:
+        raise BenchError(f"`{words[0]}` cannot be run: {error.strerror}") from error
     wall, cpu = time.perf_counter() - start, _cpu_of_children() - before
     if result.returncode != 0:
         said = (result.stdout[-2000:] + result.stderr[-4000:]).rstrip()

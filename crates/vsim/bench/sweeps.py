@@ -13,9 +13,11 @@ from units import DESIGNS, M1, VEDIC_LONG, Sweeps, Unit, chosen
 
 METHOD = """\
 Each simulator draws the same uniform operands, encodes them, simulates and checks the results, and all count the same
-cycles. Icarus alone reads prepared operands and answers. A ratio is the peer's time per cycle over vsim's."""
+cycles. Icarus alone reads prepared operands and answers. Verilator is evaluated once a cycle, through a wrapper that
+makes the clock pulse. A ratio is the peer's time per cycle over vsim's."""
 
 FEEDBACK = "Verilator, feedback"
+VERILATOR_HARNESS = ["pulse.v", "sweep_verilator.v", "sweep_verilator.cpp"]
 TRAINING_RUNS = 20_000
 
 
@@ -51,7 +53,7 @@ def _race(bench: Bench, unit: Unit) -> dict[str, Series]:
         return lambda runs: sweeps.theirs(runs, peer, run([program, *unit.arguments(runs)]))
 
     contenders: dict[str, Contender] = {name: partial(sweeps.ours, engine=name) for name in ("compiled", "vector")}
-    verilator = peers.verilator(unit.module, verilog | unit.headers() | harness("sweep_verilator.cpp"))
+    verilator = peers.verilator("sweep", verilog | unit.headers() | harness(*VERILATOR_HARNESS), unit.macros())
     contenders["Verilator"] = native("Verilator", verilator)
     if "feedback" not in bench.without:
         contenders[FEEDBACK] = native(FEEDBACK, peers.with_feedback(verilator, unit.arguments(TRAINING_RUNS)))

@@ -43,10 +43,13 @@ class Unit:
         """Those of a C++ harness."""
         return [runs, self.last_x, self.last_y]
 
+    def macros(self) -> Command:
+        """Those of a Verilog harness."""
+        return [f"-DUNIT={self.module}", f"-DBITS={self.bits}", *(["-DDIVIDES"] if self.divides else [])]
+
     def icarus(self) -> Command:
         """Compiles the unit with its bench to a.out."""
-        macros = [f"-DUNIT={self.module}", f"-DBITS={self.bits}", *(["-DDIVIDES"] if self.divides else [])]
-        return ["iverilog", *macros, "sweep_icarus.v", f"{self.module}.v"]
+        return ["iverilog", *self.macros(), "sweep_icarus.v", f"{self.module}.v"]
 
     def sweep(self, vsim: Path, runs: int, engine: str, threads: int = 1) -> Command:
         ranges = ["--x", f"0..={self.last_x}", "--y", f"0..={self.last_y}"]

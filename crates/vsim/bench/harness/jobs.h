@@ -86,6 +86,13 @@ template <class Port, class Value> bool holds(const Port& port, const Value& val
     return memcmp(&port, &value, sizeof value) == 0;
 }
 
+constexpr u64 MAX_CYCLES = 1'000'000;
+
+[[noreturn]] inline void give_up() {
+    fputs("a run did not finish\n", stderr);
+    exit(1);
+}
+
 inline void report(u64 cycles, u64 failures) {
     printf("cycles = %llu\nfailures = %llu\n", (unsigned long long)cycles, (unsigned long long)failures);
 }

@@ -18,14 +18,16 @@ int main(int argc, char** argv) {
         put(top.p_x.data, block.x[i]);
         put(top.p_y.data, block.y[i]);
         top.p_start.set(true);
+        u64 spent = 1;
         do {
             top.p_clk.set(true);
             top.step();
             top.p_start.set(false);
             top.p_clk.set(false);
             top.step();
-            cycles++;
-        } while (!top.p_done);
+        } while (!top.p_done && ++spent < MAX_CYCLES);
+        if (!top.p_done) give_up();
+        cycles += spent;
         failures += !is_right(top, block, i);
     });
     report(cycles, failures);

@@ -18,16 +18,18 @@ module sweep;
 `endif
 
     reg [8*4096-1:0] path;
-    integer file, cycles = 0, failures = 0;
+    integer file, limit, cycles = 0, failures = 0;
     initial begin
         if ($value$plusargs("operands=%s", path)) file = $fopen(path, "r");
         while ($fscanf(file, "%h %h %h %h", x, y, first, second) == 4) begin
             start = 1;
+            limit = cycles + 1000000;
             while (start || !done) begin
                 #1 clk = 1;
                 #1 clk = 0;
                 start = 0;
                 cycles = cycles + 1;
+                if (cycles == limit) $fatal(1, "a run did not finish");
             end
             if (!is_right) failures = failures + 1;
         end

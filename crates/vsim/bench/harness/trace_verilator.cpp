@@ -9,7 +9,7 @@ int main(int argc, char** argv) {
     VerilatedContext context;
     context.threads(1);
     context.traceEverOn(true);
-    Vtop top(&context);
+    Vtop top(&context, "");
     VerilatedVcdC vcd;
     top.trace(&vcd, 99);
     vcd.open(argv[2]);
