@@ -59,7 +59,7 @@ def describe(bench: Bench) -> None:
     timer = bench.timer
     clock = "user and system time" if timer.cpu_time else "wall-clock time"
     method = f"Figures are medians of {timer.rounds} interleaved rounds, in {clock} of whole processes"
-    bench.report.section("Machine", f"{method}.\nA race gives each about {timer.goal:g} s of work, on one thread.")
+    bench.report.section("Machine", f"{method}.\nA race gives each {timer.goal:g} s of work or more, on one thread.")
     rows = [["Instruction set", machine.instruction_set()], ["Cores", str(machine.cores())]]
     rows.append(["Load average at the start", f"{os.getloadavg()[0]:.1f}"])
     rows += map(list, {"vsim": machine.version(bench.vsim, "--version"), **bench.peers.versions}.items())

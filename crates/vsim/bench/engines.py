@@ -21,7 +21,7 @@ def measure(bench: Bench) -> None:
     steps.append(("Vector over compiled", result["compiled"], result["vector"], 4))
     if machine.cores() >= 2:
         threads: dict[str, Contender] = {str(n): partial(sweeps.ours, engine="vector", threads=n) for n in (1, 2)}
-        result = replace(bench.timer, cpu_time=False).race(threads)
+        result = replace(bench.timer, cpu_time=False).race(threads, 2 * bench.timer.amount(threads["1"]))
         steps.append(("Two threads over one", result["1"], result["2"], 1.8))
     rows = [
         [name, *report.at_least(name, (slow / fast).median, target), f"{figure(fast.median)} / {figure(slow.median)}"]

@@ -8,7 +8,7 @@ from itertools import pairwise
 import generate
 from context import Bench
 from process import BenchError, Command, peak_megabytes, progress, run
-from report import figure
+from report import figure, times
 
 METHOD = """\
 A generated design of registers, arithmetic, muxes and logic, all of it live, in one flat file. Loading is a run of no
@@ -16,9 +16,10 @@ cycles on the reference engine, compiling is what a run of one cycle adds to tha
 the peak of that run. A design ten times the size gets two rounds fewer, and at least one."""
 
 AUTO = """\
-`auto` must not compile for longer than it saves: the cycles of the run, times what compiling takes off each. The
-middle row is the shortest run that it compiles. A time after ≈ is worked out from the time per cycle."""
+`auto` must not compile for longer than it saves, so a run that it compiles must not be slower than on the reference
+engine. The smallest design also has the shortest such run. A time after ≈ is worked out from the time per cycle."""
 
+ENGINES = ("reference", "compiled", "auto")
 SHORT = 10
 # Operations times cycles for a run in which the cycles take about as long as all else, even on the largest design.
 WORK = {"reference": 2 * 10**7, "compiled": 10**10}
@@ -100,16 +101,8 @@ def measure(bench: Bench) -> None:
     report.table(["Growth", "Load", "Target", "Compile", "Target", "Memory", "Target"], rows)
 
     report.section("Choosing an engine", AUTO)
-    header = [
-        "Operations",
-        "Cycles",
-        "Reference, s",
-        "Compiled, s",
-        "`auto`, s",
-        "It took",
-        "Compiling over saving",
-        "Target",
-    ]
+    header = ["Operations", "Cycles", "Reference, s", "Compiled, s", "`auto`, s", "It ended on"]
+    header += ["Over the better", "Over the reference", "Target"]
     report.table(header, [_choice(bench, size, cycles) for size in sizes for cycles in sorted(size.choices)])
 
 
@@ -120,7 +113,7 @@ def _size(bench: Bench, step: int) -> Size:
     slow, long = (max(SHORT, work // operations // (4 if bench.quick else 1)) for work in WORK.values())
     plan = [(0, "reference"), (1, "compiled"), (slow, "reference"), (long, "compiled"), (long, "auto")]
     for cycles in [SHORT, *([design.shortest_compiled(slow)] if step == 0 else [])]:
-        plan += [(cycles, engine) for engine in ("reference", "compiled", "auto")]
+        plan += [(cycles, engine) for engine in ENGINES]
 
     timer = replace(bench.timer, rounds=max(1, bench.timer.rounds - 2 * step))
     result = timer.interleave({key: partial(design.seconds, *key) for key in plan})
@@ -139,10 +132,12 @@ def _size(bench: Bench, step: int) -> Size:
 
 
 def _choice(bench: Bench, size: Size, cycles: int) -> list[str]:
-    estimate = f"≈ {figure(size.load + cycles * size.cycle['reference'])}"
-    keys = [(cycles, engine) for engine in ("reference", "compiled", "auto")]
-    seconds = [figure(size.runs[key]) if key in size.runs else estimate for key in keys]
-    spent = size.compile if size.choices[cycles] == "compiled" else 0
-    saved = cycles * (size.cycle["reference"] - size.cycle["compiled"])
-    verdict = bench.report.at_most(f"`auto`, {cycles:,} cycles of {size.operations:,} operations", spent / saved, 1)
-    return [f"{size.operations:,}", f"{cycles:,}", *seconds, size.choices[cycles], *verdict]
+    estimate = size.load + cycles * size.cycle["reference"]
+    reference, compiled, auto = (size.runs.get((cycles, engine), estimate) for engine in ENGINES)
+    mark = "" if (cycles, "reference") in size.runs else "≈ "
+    cells = [f"{size.operations:,}", f"{cycles:,}", mark + figure(reference), figure(compiled), figure(auto)]
+    cells += [size.choices[cycles], times(auto / min(reference, compiled))]
+    if size.choices[cycles] == "reference":
+        return [*cells, times(auto / reference), ""]
+    what = f"`auto` over the reference, {cycles:,} cycles of {size.operations:,} operations"
+    return [*cells, *bench.report.at_most(what, auto / reference, 1)]

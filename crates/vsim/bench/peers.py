@@ -75,7 +75,11 @@ class Peers:
         forget = ["find", "obj_dir", "(", "-name", "*.o", "-o", "-name", "*.gch", ")", "-delete"]
 
         def stage(flag: str) -> list[Command]:
-            return [forget, self.copy_runtime(), make([*NATIVE, flag, "-Werror=missing-profile"], f"USER_LDFLAGS={flag}")]
+            return [
+                forget,
+                self.copy_runtime(),
+                make([*NATIVE, flag, "-Werror=missing-profile"], f"USER_LDFLAGS={flag}"),
+            ]
 
         def copy(folder: Path) -> None:
             shutil.copytree(plain, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("built", "*.gch"))

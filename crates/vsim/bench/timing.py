@@ -49,14 +49,15 @@ class Timer:
         return {name: Series(tuple(figures[name])) for name in names}
 
     def amount(self, contender: Contender) -> int:
-        """How much work takes about `goal` seconds beyond the start-up. Finding it warms the caches too."""
+        """How much work takes about `goal` seconds, or up to three times that to outweigh a slow start-up."""
         amount = 1
-        start_up = self.seconds(contender(amount)[0])
+        # Processor time, since one wait for a core would pass for a lot of work.
+        start_up = contender(amount)[0].cpu
         spent = 0.0
         while spent < max(self.goal / 8, start_up / 2):
             amount *= 6
-            spent = self.seconds(contender(amount)[0]) - start_up
-        return max(1, round(amount * self.goal / spent))
+            spent = contender(amount)[0].cpu - start_up
+        return max(1, round(amount * statistics.median([self.goal, 20 * start_up, 3 * self.goal]) / spent))
 
     def race(self, contenders: Mapping[str, Contender], amount: int | None = None) -> dict[str, Series]:
         """Nanoseconds per cycle, start-up included. Each does `amount`, or else as much as fills the goal."""

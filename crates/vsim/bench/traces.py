@@ -60,9 +60,9 @@ def _race(bench: Bench, unit: Unit) -> list[str]:
     sources = {"signals.vlt": "\n".join(rules) + "\n"} | verilog | harness("trace_verilator.cpp")
     program = bench.peers.verilator(top, sources, ["--trace-vcd", "--no-trace-params", "--no-trace-top"])
     nets = sorted({re.sub(r"(\[\d+\]|_bcd)$", "", pair.ours) for pair in pairs} - {"clk"})
-    signals = ["--signals", ",".join(nets)]
+    options = ["--engine", "compiled", "--signals", ",".join(nets)]
     commands: dict[str, Callable[[int], Command]] = {
-        "vsim": lambda cycles: [bench.vsim, "run", *circuit, *signals, "--cycles", cycles, "--vcd", file],
+        "vsim": lambda cycles: [bench.vsim, "run", *circuit, *options, "--cycles", cycles, "--vcd", file],
         "Verilator": lambda cycles: [program, cycles, file],
     }
     ours, theirs = (traced(command(CHECKED_CYCLES)) for command in commands.values())
