@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use sim_core::{Encoding, Role};
+use sim_core::{Bits, Encoding, Role};
 
 use crate::names::{SHORT_LIST, list_of};
 use crate::time;
@@ -16,8 +16,9 @@ const WINDOW: (usize, usize) = (1280, 760);
 const CHARACTER_WIDTH: usize = 9;
 const BORDERS: usize = 50;
 
-/// The width of the tree of scopes, open and folded. It is folded when the names and values take more than it would.
+/// The width of the tree of scopes, open and folded. It is folded to make room for long values or many cycles.
 const TREE_WIDTHS: (usize, usize) = (280, 50);
+const FEW_CYCLES: u64 = 10;
 
 /// An instance starts folded if it would take the list past this many rows.
 const SCREEN_ROWS: usize = 28;
@@ -49,8 +50,8 @@ pub fn layout(trace: &Trace, cycles: RangeInclusive<u64>, trace_file: &str, layo
 
     let (start, end) = (time::start(*cycles.start()), time::end(*cycles.end()));
     let names_width =
-        ((list.longest_label + 1 + list.longest_value) * CHARACTER_WIDTH + 16).clamp(160, WINDOW.0 * 2 / 5);
-    let has_tree = names_width <= TREE_WIDTHS.0;
+        ((list.longest_label + 1 + list.longest_value) * CHARACTER_WIDTH + 16).clamp(200, WINDOW.0 * 2 / 5);
+    let has_tree = names_width <= TREE_WIDTHS.0 && cycles.end() - cycles.start() < FEW_CYCLES;
     let tree_width = if has_tree { TREE_WIDTHS.0 } else { TREE_WIDTHS.1 };
     let waves_width = WINDOW.0 - tree_width - names_width - BORDERS;
     // At a zoom of -z, 200 pixels are 2^z units of time.
@@ -191,10 +192,11 @@ impl List<'_> {
             Encoding::Signed(..=64) => flag::SIGNED,
             _ => unsigned(width),
         };
+        let bits = self.significant_bits(shown).unwrap_or(width);
         let (label, characters) = match radix {
-            flag::ASCII => (label, width / 8),
+            flag::ASCII => (label, bits / 8 + 2),
             flag::HEX => (format!("{label} (hex)"), width.div_ceil(4)),
-            _ => (label, width * 3 / 10 + 2),
+            _ => (label, bits * 3 / 10 + 2),
         };
         self.longest_label = self.longest_label.max(label.len());
         self.longest_value = self.longest_value.max(characters as usize);
@@ -206,6 +208,13 @@ impl List<'_> {
             self.row(radix, &format!("{label} mod {modulus}"), path, residue);
         }
         self.line(flag::BLANK | flag::GROUP_END | flag::CLOSED | flag::COLLAPSED, format!("-{label}"));
+    }
+
+    fn significant_bits(&self, variable: &Variable) -> Option<u32> {
+        let stream = &self.trace.streams[variable.stream];
+        let value =
+            Bits::from_words(stream.read(self.trace.sample.as_ref()?, &mut vec![0; stream.length()])?, stream.width);
+        Some(value.to_unsigned().bits() as u32)
     }
 
     fn row(&mut self, flags: u32, label: &str, path: &str, variable: &Variable) {

@@ -31,6 +31,7 @@ pub struct Trace {
     pub(crate) words: usize,
     /// Whether the user named the signals, and so wants to see them all.
     pub(crate) is_handpicked: bool,
+    pub(crate) sample: Option<Vec<u64>>,
 }
 
 /// The hierarchy, flattened as both formats have it. A scope's own variables come before its scopes.
@@ -107,7 +108,13 @@ impl Trace {
             stack.extend(children.iter().copied().zip(scope_names).rev().map(Some));
         }
         let streams = declarer.streams;
-        Ok(Self { entries, streams, words: watch.frame_words(), is_handpicked: selection.has_patterns() })
+        Ok(Self { entries, streams, words: watch.frame_words(), is_handpicked: selection.has_patterns(), sample: None })
+    }
+
+    /// With a frame of typical values, such as a run's last. A [`layout`](crate::layout()) then leaves room for values
+    /// of that length, not for the longest that there could be.
+    pub fn with_sample(self, frame: &[u64]) -> Self {
+        Self { sample: frame.get(..self.words).map(Vec::from), ..self }
     }
 
     /// The words of the longest value.

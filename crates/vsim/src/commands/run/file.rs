@@ -84,8 +84,9 @@ impl Draft<'_> {
         Ok(Writer::Vcd(Vcd::new(self.trace, out)?.into()))
     }
 
-    /// Puts the trace of `cycles` in its place, with a layout unless the user has one of their own there.
-    pub fn commit(self, cycles: RangeInclusive<u64>) -> Result<Written> {
+    /// Puts the trace of `cycles` in its place, with a layout unless the user has one of their own there. `frame` is the
+    /// run's last.
+    pub fn commit(self, cycles: RangeInclusive<u64>, frame: &[u64]) -> Result<Written> {
         let path = self.destination.path.clone();
         self.output.map(Output::commit).transpose()?;
         if self.destination.is_stream() {
@@ -97,7 +98,8 @@ impl Draft<'_> {
         let is_ours = || beside.is_file() && Disk.read(&beside).is_ok_and(|contents| is_generated_layout(&contents));
         if beside.symlink_metadata().is_err() || is_ours() {
             let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            output::write(&beside, layout(self.trace, cycles, &name(&real), &name(&beside)), self.inputs)?;
+            let trace = self.trace.clone().with_sample(frame);
+            output::write(&beside, layout(&trace, cycles, &name(&real), &name(&beside)), self.inputs)?;
         }
         Ok(Written { trace: path, layout: Some(beside) })
     }

@@ -221,7 +221,7 @@ impl Plan<'_> {
         if args.window.as_ref().is_some_and(|window| *window.start() > outcome.cycles) {
             remark(format!("note: the run ended in cycle {}, before the window, so nothing is traced", outcome.cycles));
         }
-        let file = draft.zip(cycles).map(|(draft, cycles)| draft.commit(cycles)).transpose()?;
+        let file = draft.zip(cycles).map(|(draft, cycles)| draft.commit(cycles, engine.frame())).transpose()?;
         Ok(Ok((outcome, Traced { file, drawing })))
     }
 }
