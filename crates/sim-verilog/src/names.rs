@@ -2,6 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The longest name that every Verilog tool must take.
+pub(crate) const NAME_LENGTH: usize = 1024;
+
 /// The names in use in one scope.
 pub(crate) struct Names {
     taken: FxHashSet<String>,
@@ -46,6 +49,7 @@ impl Names {
 /// `text` in letters, digits and `_`: `stage[2].sum` becomes `stage_2_sum`.
 pub(crate) fn identifier(text: &str) -> String {
     let words = text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
-    let name = words.filter(|word| !word.is_empty()).collect::<Vec<&str>>().join("_");
+    let mut name = words.filter(|word| !word.is_empty()).collect::<Vec<&str>>().join("_");
+    name.truncate(NAME_LENGTH);
     if name.starts_with(|first: char| !first.is_ascii_digit()) { name } else { format!("n{name}") }
 }

@@ -110,7 +110,7 @@ fn fold_point(line: &str, room: usize) -> Option<usize> {
             b'(' | b'{' | b'[' => depth += 1,
             b')' | b'}' | b']' => depth -= 1,
             b' ' if position > room / 3 => {
-                let tightness = b":,?|&^+-".iter().position(|&operator| operator == previous).unwrap_or(usize::MAX);
+                let tightness = b",:?|&^+-".iter().position(|&operator| operator == previous).unwrap_or(usize::MAX);
                 let cost = (tightness == usize::MAX, depth, tightness);
                 if best.is_none_or(|(least, _)| cost <= least) {
                     best = Some((cost, position));

@@ -122,7 +122,10 @@ impl Expr {
         };
         let continues = (self.operator == operator && binding != Comparison) || (self.binding, binding) == (Sum, Sum);
         let mut text = if continues { self.text } else { self.bracketed_below(operands) };
-        text.extend([" ", operator, " ", &right.bracketed_below(operands)]);
+        let is_associative = ["&&", "||", "&", "|", "^"].contains(&operator);
+        let right =
+            if is_associative && right.operator == operator { right.text } else { right.bracketed_below(operands) };
+        text.extend([" ", operator, " ", &right]);
         Self { text, binding, operator, is_signed }
     }
 

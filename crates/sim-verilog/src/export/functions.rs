@@ -1,4 +1,6 @@
 //! The operations that Verilog has no operator for.
+//!
+//! The functions are `automatic` for Verilator's sake, which otherwise keeps their variables in memory.
 
 use sim_core::Bits;
 
@@ -66,7 +68,7 @@ impl Functions {
 /// A function of `a` and `b` whose result is the low bits of a variable, after `steps`.
 fn residue(text: &mut Text, name: &str, modulus: &Bits, (variable, bits): (&str, u32), steps: &[String]) {
     let width = modulus.width() - 1;
-    text.open(format!("function {0}{name}(input {0}a, input {0}b);", vector(width, false)));
+    text.open(format!("function automatic {0}{name}(input {0}a, input {0}b);", vector(width, false)));
     text.line(format!("reg {}{variable};", vector(bits, false)));
     text.open("begin");
     steps.iter().for_each(|step| text.line(step));
@@ -79,7 +81,7 @@ fn residue(text: &mut Text, name: &str, modulus: &Bits, (variable, bits): (&str,
 fn highest_one(text: &mut Text, name: &str, input: u32, output: u32) {
     let steps = index_bits(input);
     let window = |step: u32| if step + 1 == steps { "value".into() } else { format!("window_{}", 2 << step) };
-    text.open(format!("function [{}:0] {name}(input [{}:0] value);", output - 1, input - 1));
+    text.open(format!("function automatic [{}:0] {name}(input [{}:0] value);", output - 1, input - 1));
     (0..steps - 1).rev().for_each(|step| text.line(format!("reg [{}:0] {};", (2 << step) - 1, window(step))));
     text.open("begin");
     if output > steps || input == 1 {
@@ -87,8 +89,11 @@ fn highest_one(text: &mut Text, name: &str, input: u32, output: u32) {
     }
     for step in (0..steps).rev().filter(|_| input > 1) {
         let (half, top) = (1 << step, input.min(2 << step));
-        let upper = format!("{}[{}:{half}]", window(step), top - 1);
-        text.line(format!("{name}[{step}] = |{upper};"));
+        let (upper, any) = match top - half {
+            1 => (format!("{}[{half}]", window(step)), ""),
+            _ => (format!("{}[{}:{half}]", window(step), top - 1), "|"),
+        };
+        text.line(format!("{name}[{step}] = {any}{upper};"));
         if step > 0 {
             let upper =
                 if top < 2 * half { format!("{{{}, {upper}}}", Expr::number(0, 2 * half - top)) } else { upper };

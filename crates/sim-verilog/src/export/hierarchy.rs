@@ -1,8 +1,9 @@
 //! Which module each piece of a netlist belongs to.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sim_core::{Memory, Net, Netlist, Op, PartId, Register, Role, ScopeId, ScopeKind, Signal};
 
 pub(super) struct Hierarchy<'a> {
@@ -22,13 +23,21 @@ pub(super) struct Module<'a> {
     pub inputs: Vec<&'a Net>,
     pub outputs: Vec<&'a Net>,
     pub internals: Vec<&'a Net>,
-    /// In the order that they were made, which puts each after its operands unless it is a wire.
+    /// In the order that they were made.
     pub signals: Vec<Signal>,
     pub registers: Vec<&'a Register>,
     /// With their positions in the netlist.
     pub memories: Vec<(usize, &'a Memory)>,
     /// Whether it, or an instance in it, has a register or a RAM.
     pub has_state: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Reached {
+    /// Each after its operands, except for those in `looped`.
+    pub order: Vec<Signal>,
+    /// A vector in each false loop, which is declared before it is defined.
+    pub looped: BTreeSet<Signal>,
 }
 
 impl<'a> Hierarchy<'a> {
@@ -127,23 +136,41 @@ impl<'a> Hierarchy<'a> {
                 }
             };
             let ports = signals_of(&module.inputs).into_iter().chain(signals_of(&module.outputs));
-            ports.chain(module.state_inputs()).all(is_own) && self.reached(module).iter().all(is_local)
+            ports.chain(module.state_inputs()).all(is_own) && self.reached(module).order.iter().all(is_local)
         })
     }
 
-    /// The signals of `module` that its ports, state and instances depend on, in the order that they were made.
-    pub fn reached(&self, module: &Module<'_>) -> Vec<Signal> {
+    /// The signals of `module` that its ports, state and instances depend on.
+    pub fn reached(&self, module: &Module<'_>) -> Reached {
         let ports = module.inputs.iter().chain(&module.outputs).flat_map(|net| net.bus.signals.iter().copied());
         let registers = module.registers.iter().map(|register| register.output);
-        let mut stack: Vec<Signal> =
-            ports.chain(registers).chain(module.state_inputs()).chain(self.connections(module)).collect();
-        let (mut seen, index) = (FxHashSet::default(), self.owners[module.scope.index()]);
-        while let Some(signal) = stack.pop() {
-            if self.owner(signal) == index && seen.insert(signal) {
-                stack.extend(&self.netlist.node_as_written(signal).operands);
+        let roots = ports.chain(registers).chain(module.state_inputs()).chain(self.connections(module));
+        // The second walk keeps to the order in which the signals were made, as far as it can.
+        let mut signals = self.walk(module, roots.collect()).order;
+        signals.sort_unstable_by_key(|&signal| Reverse(signal));
+        self.walk(module, signals)
+    }
+
+    /// Depth first, from the last of `roots` to the first.
+    fn walk(&self, module: &Module<'_>, roots: Vec<Signal>) -> Reached {
+        let mut stack: Vec<(Signal, bool)> = roots.into_iter().map(|root| (root, false)).collect();
+        let (mut reached, mut is_open) = (Reached::default(), FxHashMap::default());
+        while let Some((signal, is_finished)) = stack.pop() {
+            match is_open.get(&signal) {
+                _ if is_finished => {
+                    is_open.insert(signal, false);
+                    reached.order.push(signal);
+                }
+                Some(true) => reached.looped.extend([signal]),
+                None if self.owner(signal) == self.owners[module.scope.index()] => {
+                    is_open.insert(signal, true);
+                    stack.push((signal, true));
+                    stack.extend(self.netlist.node_as_written(signal).operands.iter().rev().map(|&it| (it, false)));
+                }
+                _ => {}
             }
         }
-        module.signals.iter().copied().filter(|signal| seen.contains(signal)).collect()
+        reached
     }
 
     /// What drives the inputs of the instances in `module`.

@@ -1,5 +1,7 @@
 //! One module: its ports, declarations, logic and instances.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 use sim_core::{Encoding, Op, Signal};
 
@@ -10,7 +12,7 @@ use super::hierarchy::{Hierarchy, Module};
 use super::interface::Port;
 use super::operations::Writer;
 use super::places::{Kind, Places};
-use super::plan::{self, cases, is_case, looks_ahead};
+use super::plan::{self, cases, is_case};
 use crate::text::{Text, comment};
 
 /// All that follows the module's name. `comments` are for the top, which has a clock whether it needs one or not.
@@ -22,17 +24,17 @@ pub(super) fn write(
 ) -> String {
     let module = &hierarchy.modules[index];
     let reached = hierarchy.reached(module);
-    let mut places = Places::new(hierarchy, index, &reached);
+    let mut places = Places::new(hierarchy, index, &reached.order);
     plan::add_wires(hierarchy, index, &reached, &mut places);
     let mut writer = Writer { netlist: hierarchy.netlist, places, functions: Functions::default() };
     let is_driven_here = |signal: &Signal| writer.places.signals.get(signal).is_some_and(|it| it.kind != Kind::Given);
-    let wires: Vec<Signal> = reached.into_iter().filter(is_driven_here).collect();
+    let wires: Vec<Signal> = reached.order.into_iter().filter(is_driven_here).collect();
 
     let mut body = Text::indented();
     writer.declare_states(&mut body, module);
     writer.declare_registers(&mut body, module);
     writer.declare_memories(&mut body, module);
-    writer.logic(&mut body, &wires);
+    writer.logic(&mut body, &wires, &reached.looped);
     writer.instances(&mut body, hierarchy, module_names);
     writer.clock_registers(&mut body, module);
     writer.clock_memories(&mut body, module);
@@ -87,32 +89,29 @@ impl Writer<'_> {
         text.finish()
     }
 
-    fn logic(&mut self, text: &mut Text, wires: &[Signal]) {
+    fn logic(&mut self, text: &mut Text, wires: &[Signal], looped: &BTreeSet<Signal>) {
         let netlist = self.netlist;
         let wires = wires.iter().copied().filter(|&signal| netlist.node(signal).op != Op::Register);
-        let (late, direct): (Vec<Signal>, Vec<Signal>) = wires.partition(|&signal| looks_ahead(netlist, signal));
+
         text.gap();
         for instance in &self.places.instances {
             let outputs = instance.interface.outputs.iter().zip(&instance.wires);
             outputs.for_each(|(port, wire)| text.line(format!("wire {}{wire};", port.vector())));
         }
-        for place in late.iter().map(|signal| &self.places.signals[signal]).filter(|it| it.kind == Kind::Internal) {
+        for place in looped.iter().map(|signal| &self.places.signals[signal]).filter(|it| it.kind == Kind::Internal) {
             text.line(format!("wire {}{};", vector(place.width, place.is_signed), place.name));
         }
         text.gap();
-        for signal in direct {
+        for signal in wires {
             let place = self.places.signals[&signal].clone();
             let declared = format!("{}{}", vector(place.width, place.is_signed), place.name);
             match (is_case(netlist, signal), place.kind) {
                 (true, kind) => self.case(text, signal, (kind == Kind::Internal).then_some(&declared)),
-                (false, Kind::Internal) => text.line(format!("wire {declared} = {};", self.definition(signal))),
+                (false, Kind::Internal) if !looped.contains(&signal) => {
+                    text.line(format!("wire {declared} = {};", self.definition(signal)))
+                }
                 (false, _) => text.line(format!("assign {} = {};", place.name, self.definition(signal))),
             }
-        }
-        text.gap();
-        for signal in late {
-            let value = self.definition(signal);
-            text.line(format!("assign {} = {value};", self.places.signals[&signal].name));
         }
     }
 

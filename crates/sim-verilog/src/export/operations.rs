@@ -196,7 +196,11 @@ impl Writer<'_> {
             _ => a.clone().signed().binary(operator, b.clone().signed()).unsigned(),
         };
         if *op == Op::SignedDiv && known.is_none_or(|divisor| divisor.as_bitslice().all()) {
-            result = Expr::unary("&", b.clone()).choose(Expr::unary("-", a), result);
+            result = Expr::unary("&", b.clone()).choose(Expr::unary("-", a.clone()), result);
+        }
+        // Past 64 bits, Icarus 11 may give 0 for a division by 1.
+        if is_quotient && width > 64 && known.is_none_or(|divisor| divisor.to_u64() == Some(1)) {
+            result = b.clone().binary("==", Expr::number(1, width)).choose(a, result);
         }
         match known {
             Some(divisor) if divisor.is_zero() => by_zero,

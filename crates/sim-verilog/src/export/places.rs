@@ -78,9 +78,10 @@ impl<'a> Places<'a> {
 
     fn name_nets(&mut self, hierarchy: &Hierarchy<'a>, index: usize, reached: &[Signal]) {
         let (netlist, module) = (hierarchy.netlist, &hierarchy.modules[index]);
+        let reached: FxHashSet<&Signal> = reached.iter().collect();
         let is_nameable = |signal: Signal| {
             let node = netlist.node_as_written(signal);
-            reached.binary_search(&signal).is_ok()
+            reached.contains(&signal)
                 && !matches!(node.op, Op::Const(_))
                 && node.operands.iter().all(|&operand| hierarchy.owner(operand) == index)
         };

@@ -6,12 +6,12 @@
 use rustc_hash::FxHashMap;
 use sim_core::{Bits, Netlist, Node, Op, Signal};
 
-use super::hierarchy::Hierarchy;
+use super::hierarchy::{Hierarchy, Reached};
 use super::places::{Kind, Place, Places};
 
 /// How deep an expression may be. This bounds the recursion that writes it, too.
 const DEPTH: u32 = 48;
-/// What an operator adds to the depth. Wiring, and a further arm of `?:`, add 1.
+/// What an operator adds to the depth. Wiring, the inversion of a comparison, and a further link in a chain of one operator add 1.
 const OPERATOR_DEPTH: u32 = 8;
 
 /// What the users of a signal want of it.
@@ -26,11 +26,8 @@ struct Demand {
     cuts_low: bool,
     depth: u32,
     feeds_register: bool,
-}
-
-/// Whether a wire is driven by something that is declared after it.
-pub(super) fn looks_ahead(netlist: &Netlist, signal: Signal) -> bool {
-    netlist.node_as_written(signal).operands.iter().any(|&operand| operand >= signal)
+    /// Whether a use picks its bits by a variable.
+    needs_name: bool,
 }
 
 pub(super) fn constant(netlist: &Netlist, signal: Signal) -> Option<&Bits> {
@@ -56,16 +53,14 @@ struct Planner<'a> {
 }
 
 /// Adds to `places` the wires that have no name of the designer's.
-pub(super) fn add_wires(hierarchy: &Hierarchy<'_>, index: usize, reached: &[Signal], places: &mut Places<'_>) {
+pub(super) fn add_wires(hierarchy: &Hierarchy<'_>, index: usize, reached: &Reached, places: &mut Places<'_>) {
     let (netlist, module) = (hierarchy.netlist, &hierarchy.modules[index]);
     let mut planner = Planner { netlist, demands: FxHashMap::default() };
     let once = Demand { uses: 1, ..Demand::default() };
     let is_given = |signal: &Signal| places.signals.get(signal).is_some_and(|place| place.kind == Kind::Given);
 
     let outputs = module.outputs.iter().flat_map(|net| net.bus.signals.iter().copied());
-    let early = reached.iter().filter(|&signal| looks_ahead(netlist, *signal) && !is_given(signal));
-    let drivers = early.map(|&wire| netlist.node_as_written(wire).operands[0]);
-    outputs.chain(drivers).chain(hierarchy.connections(module)).for_each(|signal| planner.want_all(signal, once));
+    outputs.chain(hierarchy.connections(module)).for_each(|signal| planner.want_all(signal, once));
     for register in &module.registers {
         planner.want_all(register.next, Demand { feeds_register: true, ..once });
         register.enable.into_iter().for_each(|enable| planner.want_all(enable, once));
@@ -74,22 +69,25 @@ pub(super) fn add_wires(hierarchy: &Hierarchy<'_>, index: usize, reached: &[Sign
         for port in &memory.writes {
             planner.want_address(port.address, memory.depth, once);
             planner.want_all(port.enable, once);
-            // A masked write picks its bits by a variable, which takes a name.
-            let word = if port.mask.is_some() { Demand { depth: u32::MAX, ..once } } else { once };
+            let word = Demand { needs_name: port.mask.is_some(), ..once };
             [port.data].into_iter().chain(port.mask).for_each(|signal| planner.want_all(signal, word));
         }
     }
 
     let mut wires = Vec::new();
-    for &signal in reached.iter().rev().filter(|signal| !is_given(signal)) {
+    for &signal in reached.order.iter().rev().filter(|signal| !is_given(signal)) {
         let (node, demand) = (netlist.node_as_written(signal), planner.demands.get(&signal).copied());
         let demand = match demand {
             _ if places.signals.contains_key(&signal) => Demand { high: node.width, ..once },
-            None if node.op != Op::Register && !looks_ahead(netlist, signal) => continue,
+            // Some of its users are still to come.
+            _ if reached.looped.contains(&signal) => {
+                wires.push((signal, node.width));
+                Demand { high: node.width, ..once }
+            }
+            None if node.op != Op::Register => continue,
             Some(demand) if planner.can_inline(signal, demand, places) => demand,
             _ => {
-                let is_cut = can_cut_high(&node.op) && !looks_ahead(netlist, signal);
-                let high = demand.filter(|_| is_cut).map_or(node.width, |demand| demand.high);
+                let high = demand.filter(|_| can_cut_high(&node.op)).map_or(node.width, |demand| demand.high);
                 wires.push((signal, high));
                 Demand { high, ..once }
             }
@@ -119,7 +117,8 @@ impl Planner<'_> {
         let node = netlist.node_as_written(signal);
         let is_leaf = |operand: &Signal| places.signals.contains_key(operand) || constant(netlist, *operand).is_some();
         let is_short = match node.op {
-            Op::Const(_) => return demand.depth < u32::MAX,
+            _ if demand.needs_name => return false,
+            Op::Const(_) => return true,
             Op::Register => return false,
             Op::Mux if is_case(netlist, signal) && !demand.feeds_register => return false,
             Op::Wire | Op::Slice { .. } | Op::ZeroExtend | Op::SignExtend => true,
@@ -131,7 +130,6 @@ impl Planner<'_> {
             && demand.depth <= DEPTH
             && (!demand.cuts_high || can_cut_high(&node.op))
             && (!demand.cuts_low || can_cut_low(&node.op))
-            && !looks_ahead(netlist, signal)
     }
 
     /// Demands of the operands what it takes to meet `demand`. This mirrors how `operations` writes each.
@@ -159,8 +157,15 @@ impl Planner<'_> {
                     }
                 }
             }
-            (Not | And | Or | Xor | Add | Sub | Mul, operands) => {
-                operands.iter().for_each(|&it| self.want(it, same_bits))
+            (Not, &[operand]) if matches!(netlist.node(operand).op, Equal | Less | SignedLess) => {
+                self.want(operand, wiring)
+            }
+            (Not, &[operand]) => self.want(operand, same_bits),
+            (And | Or | Xor | Add | Sub | Mul, operands) => {
+                for &operand in operands {
+                    let continues = netlist.node_as_written(operand).op == node.op;
+                    self.want(operand, if continues { wiring } else { same_bits });
+                }
             }
             (Mux, &[select, ..]) => {
                 let cases = cases(netlist, node);
@@ -176,7 +181,7 @@ impl Planner<'_> {
             }
             (Div | Rem | SignedDiv | SignedRem, &[a, b]) => {
                 let is_guarded = constant(netlist, b).is_none();
-                self.want_all(a, if is_guarded && node.op != Div { twice } else { whole });
+                self.want_all(a, if is_guarded && (node.op != Div || node.width > 64) { twice } else { whole });
                 self.want_all(b, twice);
             }
             (Read(memory), &[address]) => self.want_address(address, netlist.memories()[memory.index()].depth, whole),
@@ -207,6 +212,7 @@ impl Planner<'_> {
             cuts_low: demand.cuts_low || more.cuts_low,
             depth: demand.depth.max(more.depth),
             feeds_register: demand.feeds_register || more.feeds_register,
+            needs_name: demand.needs_name || more.needs_name,
         };
     }
 }

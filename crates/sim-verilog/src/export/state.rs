@@ -167,11 +167,13 @@ impl Writer<'_> {
             let is_sparse = words().filter(|(_, word)| word.is_zero()).count() > if memory.is_rom() { 128 } else { 0 };
             text.gap();
             text.line(format!("reg [{}:0] {name} [0:{}];", memory.width - 1, depth - 1));
-            let counter = is_sparse.then(|| self.counter(text, &format!("{name}.address")));
+            let counter = is_sparse.then(|| self.counter(text, &format!("{name}.word")));
             text.open("initial begin");
             if let Some(at) = counter {
                 let zero = Expr::number(0, memory.width);
-                text.line(format!("for ({at} = 0; {at} < {depth}; {at} = {at} + 1) {name}[{at}] = {zero};"));
+                text.open(format!("for ({at} = 0; {at} < {depth}; {at} = {at} + 1)"));
+                text.line(format!("{name}[{at}] = {zero};"));
+                text.outdent();
             }
             let listed = words().filter(|(_, word)| !is_sparse || !word.is_zero());
             let entries: Vec<String> =

@@ -157,8 +157,9 @@ impl Bench<'_> {
                 task @expect_cycles(input [63:0] @expected, input [63:0] @limit);
                 begin
                 while ({done} !== 1'b1 && @cycle < @limit) #1 @tick;
-                if (@cycle != @expected) begin
-                $display("%0s: took %0d cycles, expected %0d", @case_name, @cycle, @expected);
+                if (@cycle != @expected || {done} !== 1'b1) begin
+                if ({done} === 1'b1) $display("%0s: took %0d cycles, expected %0d", @case_name, @cycle, @expected);
+                else $display("%0s: not done after %0d cycles, expected %0d", @case_name, @cycle, @expected);
                 @failures = @failures + 1;
                 end
                 end
@@ -209,6 +210,8 @@ impl Bench<'_> {
         }
         match stimulus.end {
             End::AtGoal { limit, .. } if self.design.handshake.is_some() => {
+                // An event-driven simulator would take minutes over the usual limit.
+                let limit = limit.min(outcome.cycles.saturating_mul(2).saturating_add(100));
                 self.template(&format!("@expect_cycles({}, {limit});", outcome.cycles));
             }
             _ if outcome.cycles > clocked => {

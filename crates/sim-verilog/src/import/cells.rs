@@ -35,7 +35,9 @@ impl<'a> Cell<'a> {
     fn new((name, cell): &'a (String, json::Cell)) -> Self {
         let (kind, parameters) = (cell.r#type.as_str(), &cell.parameters);
         let is_initial = || parameters.flag("TRG_ENABLE") && !parameters.flag("TRG_WIDTH");
+        let floats = || cell.connections.values().flatten().any(|&bit| bit == Bit::Floating);
         let role = match kind {
+            "$mux" | "$pmux" if floats() => Role::Refused,
             _ if logic::CELLS.split_whitespace().any(|known| known == kind) => Role::Logic,
             _ if state::CELLS.split_whitespace().any(|known| known == kind) => Role::FlipFlop,
             "$mem_v2" => Role::Memory,
@@ -102,7 +104,9 @@ impl<'a> Cell<'a> {
                 format!("{output} is a latch ({kind})"),
                 "assign it on every path through its block, or clock it like the other registers",
             ),
-            _ if ["$tribuf", "$_TBUF_"].contains(&kind) => (format!("{output} is a tristate ({kind})"), TRISTATE_HELP),
+            _ if ["$tribuf", "$_TBUF_", "$mux", "$pmux"].contains(&kind) => {
+                (format!("{output} is a tristate ({kind})"), TRISTATE_HELP)
+            }
             _ => (
                 format!("`{name}` is a {kind} cell, which cannot be imported"),
                 "write the netlist straight after `prep -flatten`, not after `synth` or `techmap`",
@@ -228,7 +232,7 @@ fn with_notes(wiring: Wiring<'_>, cells: &[Cell<'_>], unset_registers: usize) ->
         left_out.entry(cell.kind).or_insert((0, &cell.source)).0 += 1;
     }
     let notes = &mut graph.notes;
-    notes.extend(has_undefined.then(|| "each `x` in the source is 0 here".into()));
+    notes.extend(has_undefined.then(|| "each `x` in the netlist is 0 here".into()));
     notes.extend(undriven.map(|net| format!("bits that nothing drives are 0; the first is in {net}")));
     notes.extend(
         (unset_registers > 0).then(|| format!("registers with no initial value start at 0 ({unset_registers})")),

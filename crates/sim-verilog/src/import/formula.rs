@@ -137,7 +137,8 @@ impl<'g> Speller<'g> {
         let modulo = modulo.filter(|_| binding == Sum);
         let continues = binding == Sum || (binding != Comparison && self.resolve(left).kind == Kind::Binary(operator));
         let left = self.operand(left, modulo, if continues { binding } else { least });
-        (format!("{left} {operator} {}", self.operand(right, modulo, least)), binding)
+        let regroups = binding == Logical && self.resolve(right).kind == Kind::Binary(operator);
+        (format!("{left} {operator} {}", self.operand(right, modulo, if regroups { binding } else { least })), binding)
     }
 
     fn choice(&self, operands: &[Term]) -> String {

@@ -8,6 +8,7 @@ use serde::de::{self, Deserializer, MapAccess, Visitor};
 use serde::{Deserialize, de::IgnoredAny};
 
 use super::{ImportError, Result};
+use crate::names::NAME_LENGTH;
 
 #[derive(Deserialize)]
 pub(super) struct Netlist {
@@ -135,11 +136,13 @@ impl Values {
 
     /// `file:line`, or nothing. After `flatten`, Yosys may list the instances that lead there first.
     pub fn source(&self) -> String {
-        let places = self.text("src").unwrap_or_default().rsplit('|').filter_map(|place| {
-            let (file, span) = place.rsplit_once(':')?;
-            let line: u32 = span.split(['.', '-']).next()?.trim().parse().ok()?;
-            (line > 0).then(|| format!("{}:{line}", file.strip_prefix("./").unwrap_or(file)))
-        });
+        let all = self.text("src").unwrap_or_default();
+        let places =
+            all[all.ceil_char_boundary(all.len().saturating_sub(NAME_LENGTH))..].rsplit('|').filter_map(|place| {
+                let (file, span) = place.rsplit_once(':')?;
+                let line: u32 = span.split(['.', '-']).next()?.trim().parse().ok()?;
+                (line > 0).then(|| format!("{}:{line}", file.strip_prefix("./").unwrap_or(file)))
+            });
         places.take(1).collect()
     }
 }

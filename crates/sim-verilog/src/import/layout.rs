@@ -29,8 +29,8 @@ struct Usage {
 }
 
 pub(super) fn lay_out(graph: &mut Graph) -> Layout {
-    let (_, usage) = walk(graph);
-    for id in 0..graph.words.len() {
+    let (order, usage) = walk(graph);
+    for id in order {
         gather_rules(graph, id, &usage);
     }
     let (order, usage) = walk(graph);

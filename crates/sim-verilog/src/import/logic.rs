@@ -140,6 +140,7 @@ impl<'a> Logic<'_, 'a> {
             let amount = self.value(exponent)?;
             result = shift_left(&mut self.wiring.graph, result, amount, width);
         } else {
+            self.wiring.expand(self.cell, 2 * exponent.len())?;
             for bit in exponent.chunks(1).rev() {
                 let factor = self.value(bit)?.choose(base.clone(), Term::number(1u8));
                 for factor in [result.clone(), factor].into_iter().filter(|factor| !factor.is(1)) {

@@ -54,6 +54,11 @@ pub(super) fn clocks(cell: &Cell<'_>) -> Result<Vec<(Bit, bool)>> {
 pub(super) fn memory<'a>(cell: &Cell<'a>, outputs: &[WordId], wiring: &mut Wiring<'a>) -> Result<WordId> {
     let (width, depth) = (width(cell)?, bounded(cell, "SIZE", "words", 1, MEMORY_DEPTH)?);
     let (address_bits, offset) = (bounded(cell, "ABITS", "bits in an address", 0, 64)?, cell.integer("OFFSET")?);
+    // Yosys extends a signed address with zeros, so its netlist does not say which word a negative one means.
+    let offset = u64::try_from(offset).map_err(|_| {
+        ImportError::at(&cell.source, format!("the memory `{}` has negative addresses", cell.name))
+            .help("number its words from 0")
+    })?;
     let addresses = |port: &str, count: usize, wiring: &mut Wiring<'a>| -> Result<Vec<Term>> {
         let index = |bits| Ok(index(wiring.value(bits, &cell.source)?, address_bits, offset, depth));
         cell.items(port, count, address_bits as usize)?.into_iter().map(index).collect()
@@ -78,6 +83,7 @@ pub(super) fn memory<'a>(cell: &Cell<'a>, outputs: &[WordId], wiring: &mut Wirin
         }
         let transparency = ports.transparency.iter().skip(port * writes.len());
         for (write, _) in writes.iter().zip(transparency).filter(|(_, bit)| **bit == Some(true)) {
+            wiring.expand(cell, 1)?;
             let collides = write.enable.clone().binary("&&", write.address.clone().binary("==", address.clone()));
             let (old, new) = (wiring.graph.share(word, width), write.data.clone());
             let new = write.mask.iter().fold(new, |new, mask| merge(old.clone(), new, mask.clone(), width));
@@ -99,13 +105,11 @@ pub(super) fn memory<'a>(cell: &Cell<'a>, outputs: &[WordId], wiring: &mut Wirin
 }
 
 /// Which word `address` means, in a memory whose first is at `offset`. One below the first wraps to past the last.
-fn index(address: Term, bits: u32, offset: i64, depth: u32) -> Term {
-    let distance = Term::number(offset.unsigned_abs());
-    match offset {
-        0 => address,
-        1.. => address.binary("-", distance).wrap(bits.max((offset + i64::from(depth)).ilog2() + 1)),
-        _ => address.binary("+", distance).wrap(bits.max(1)),
+fn index(address: Term, bits: u32, offset: u64, depth: u32) -> Term {
+    if offset == 0 {
+        return address;
     }
+    address.binary("-", Term::number(offset)).wrap(bits.max((offset + u64::from(depth)).ilog2() + 1))
 }
 
 /// Yosys has an enable for each bit of a word. Mostly they are one net, or that and zeros.

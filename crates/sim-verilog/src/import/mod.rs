@@ -87,7 +87,7 @@ type Result<T> = std::result::Result<T, ImportError>;
 
 /// Translates what Yosys's `write_json` gives after `prep -flatten`. `top` chooses among several modules.
 ///
-/// Any text is safe: time and memory are in proportion to its length. The circuit is not elaborated here, so a
+/// No text makes it panic, or take time or memory out of proportion to its length. The circuit is not elaborated here, so a
 /// combinational loop or a design past the [limits](sim_core::limits) shows only when it is.
 pub fn import(json: &str, top: Option<&str>) -> Result<Imported> {
     let netlist = json::parse(json)?;

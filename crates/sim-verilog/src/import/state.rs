@@ -93,7 +93,8 @@ impl FlipFlop {
         graph.words[output].definition = match &self.asynchronous {
             None => register(next),
             Some(control) => {
-                let stored = graph.add(width, register(control.apply(next, width)), "");
+                let source = graph.words[output].source.clone();
+                let stored = graph.add(width, register(control.apply(next, width)), &source);
                 Definition::Formula(control.apply(graph.term(stored), width))
             }
         };

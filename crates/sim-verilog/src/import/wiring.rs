@@ -4,13 +4,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sim_core::Encoding;
 use sim_core::limits::SIGNAL_BITS;
 
+use super::cells::Cell;
 use super::graph::{Definition, Graph};
 use super::json::{Bit, Direction, Module, Net};
 use super::term::{Kind, Term, WordId, from_bits};
 use super::{ImportError, Port, Result};
+use crate::names::NAME_LENGTH;
 
 pub(super) const TRISTATE_HELP: &str =
     "values are 0 or 1; use a value and an enable, and leave the pad outside the top";
+
+/// The most words that powers and transparent read ports may add. All else grows no faster than the netlist.
+const EXPANSION: usize = 1 << 17;
 
 pub(super) struct Wiring<'a> {
     pub graph: Graph,
@@ -22,6 +27,7 @@ pub(super) struct Wiring<'a> {
     /// For each bit, the first of those that it is in, and where.
     homes: FxHashMap<Bit, (&'a str, &'a Net, usize)>,
     initial: FxHashMap<Bit, bool>,
+    expansion: usize,
     pub clock: Option<Bit>,
     pub has_undefined: bool,
     /// The first net in use that nothing drives.
@@ -44,7 +50,11 @@ pub(super) fn check_width(bits: usize, what: &str, source: &str) -> Result<u32> 
 
 impl<'a> Wiring<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let named = module.netnames.0.iter().filter(|(name, net)| net.hide_name == 0 && !name.contains('$'));
+        let named = module
+            .netnames
+            .0
+            .iter()
+            .filter(|(name, net)| net.hide_name == 0 && !name.contains('$') && name.len() <= NAME_LENGTH);
         let mut nets: Vec<(&str, &Net)> = named.map(|(name, net)| (name.as_str(), net)).collect();
         nets.sort_by_cached_key(|(name, net)| {
             (name.matches('.').count(), net.attributes.text("init").is_none(), *name)
@@ -55,8 +65,17 @@ impl<'a> Wiring<'a> {
         }
         let values = module.netnames.0.iter().flat_map(|(_, net)| net.bits.iter().zip(net.attributes.bits("init")));
         let initial = values.filter_map(|(&bit, value)| Some((bit, value?))).collect();
-        let (drivers, words, clock, has_undefined, undriven) = Default::default();
-        Self { graph: Graph::new(), drivers, words, nets, homes, initial, clock, has_undefined, undriven }
+        let (drivers, words, expansion, clock, has_undefined, undriven) = Default::default();
+        Self { graph: Graph::new(), drivers, words, nets, homes, initial, expansion, clock, has_undefined, undriven }
+    }
+
+    /// Allows `cell` to add that many `words`.
+    pub fn expand(&mut self, cell: &Cell<'_>, words: usize) -> Result<()> {
+        self.expansion += words;
+        if self.expansion <= EXPANSION {
+            return Ok(());
+        }
+        Err(cell.malformed(format!("takes the design past {EXPANSION} steps of powers and transparent reads")))
     }
 
     /// What the source calls `bits`, in backquotes.
@@ -126,7 +145,9 @@ impl<'a> Wiring<'a> {
         check_width(bits.len(), "an operand", source)?;
         for &bit in bits {
             match bit {
-                Bit::Floating => return Err(ImportError::at(source, "this is a tristate (`z`)").help(TRISTATE_HELP)),
+                Bit::Floating => {
+                    return Err(ImportError::at(source, "a constant `z` makes a tristate").help(TRISTATE_HELP));
+                }
                 Bit::Net(_) if Some(bit) == self.clock => {
                     let error = ImportError::at(source, format!("the clock {} is used as data", self.describe(&[bit])));
                     return Err(error.help("a circuit has one value per cycle; to gate a clock, use an enable"));
@@ -150,7 +171,8 @@ impl<'a> Wiring<'a> {
         }
         let term = self.assemble(bits);
         let term = match term.kind {
-            Kind::Number(_) => return term,
+            // A wide constant is a word like any other, so that it is never copied.
+            Kind::Number(_) if term.fits(128) => return term,
             Kind::Word(_) => term,
             _ => self.graph.share(term, bits.len() as u32),
         };

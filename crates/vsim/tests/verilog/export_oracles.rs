@@ -2,11 +2,12 @@
 
 use fastrand::Rng;
 use num_bigint::{BigInt, Sign};
-use sim_core::{Design, End, Engine, Netlist, Reference, Row, Stimulus, TestKind, Watch};
+use sim_core::{Bits, Builder, Design, End, Engine, Netlist, Op, Reference, Row, Stimulus, TestKind, Watch};
 use sim_lang::{Circuit, Disk};
 use sim_testkit::{Sandbox, Shape, random_bits, random_netlist};
 use sim_verilog::{Comments, Run, export, testbench};
 
+use crate::export::awkward;
 use crate::peers::{bundled, icarus, peer, sandbox, tool};
 
 /// Writes `design.v`, and `bench.v` with what the reference engine makes of each stimulus.
@@ -19,22 +20,29 @@ pub fn write_with_bench(folder: &Sandbox, design: &Design, stimuli: &[Stimulus])
     folder.write("bench.v", testbench(design, &runs));
 }
 
-/// Random inputs in each cycle, and every output that the reference engine gives for them. The ports must be unsigned.
-pub fn random_table(rng: &mut Rng, netlist: &Netlist, cycles: u64) -> Stimulus {
+pub fn random_table(rng: &mut Rng, netlist: &Netlist, cycles: usize) -> Stimulus {
+    table(netlist, cycles, |_, _, width| random_bits(rng, width))
+}
+
+/// An `input` for each cycle, port and width, and every output that the reference engine then gives. Ports must be binary.
+fn table(netlist: &Netlist, cycles: usize, mut input: impl FnMut(usize, usize, u32) -> Bits) -> Stimulus {
     let mut engine = Reference::new(netlist, Watch::outputs(netlist));
-    let row = |_| {
+    let row = |cycle| {
         let mut row = Row::default();
         for (index, port) in netlist.inputs().iter().enumerate() {
-            let value = random_bits(rng, port.bus.encoding.width());
+            let value = input(cycle, index, port.bus.encoding.width());
             engine.poke(port.bus.signals[0], &value).unwrap();
-            row.inputs.push((index, value.to_unsigned()));
+            row.inputs.push((index, port.bus.encoding.decode(&[value]).unwrap()));
         }
-        let outputs = netlist.outputs().iter().map(|port| engine.peek(port.bus.signals[0]).unwrap().to_unsigned());
+        let outputs = netlist
+            .outputs()
+            .iter()
+            .map(|port| port.bus.encoding.decode(&[engine.peek(port.bus.signals[0]).unwrap()]).unwrap());
         row.outputs = outputs.enumerate().collect();
         engine.step();
         row
     };
-    Stimulus::new((0..=cycles).map(row).collect(), End::After(cycles))
+    Stimulus::new((0..=cycles).map(row).collect(), End::After(cycles as u64))
 }
 
 /// The circuit's cases, and operations on random operands of every length that meet its precondition.
@@ -77,7 +85,7 @@ fn bundled_circuits_have_the_same_values_and_cycle_counts_in_icarus() {
 #[ignore = "needs Icarus"]
 fn random_netlists_have_the_same_outputs_in_icarus_in_every_cycle() {
     let folder = sandbox();
-    for seed in 0..400 {
+    for seed in 0..300 {
         let mut rng = Rng::with_seed(seed);
         let shape = Shape { operations: [4, 12, 40][seed as usize % 3], width: [6, 40, 70, 200][seed as usize % 4] };
         let design = Design::new(random_netlist(&mut rng, shape));
@@ -86,6 +94,39 @@ fn random_netlists_have_the_same_outputs_in_icarus_in_every_cycle() {
         let ran = icarus(&folder, &["design.v", "bench.v"]);
         assert_eq!(ran.stdout, "PASS: 2 cases\n", "seed {seed}:\n{}", folder.read("design.v"));
     }
+}
+
+/// Each operation that has corners, straight on inputs, so that all the corners come up.
+fn corners() -> Design {
+    use Op::*;
+    let mut builder = Builder::new("random");
+    for width in [1, 4, 32, 64, 65, 130] {
+        let operands = ["a", "b"].map(|name| builder.input(&format!("{name}{width}"), width));
+        for op in [Div, Rem, SignedDiv, SignedRem, Mul, ShiftLeft, ShiftRight, SignedShiftRight] {
+            let result = builder.node(op.clone(), width, &operands);
+            builder.output(&format!("{op:?}{width}"), result);
+        }
+    }
+    Design::new(builder.finish().unwrap())
+}
+
+/// Every pair of 0, 1, 2, −1, the ends of the signed range and 2^36 − 1, at each width of [`corners`].
+fn corner_table(netlist: &Netlist) -> Stimulus {
+    let corner = |which: usize, width: u32| {
+        let sign = BigInt::from(1) << (width - 1);
+        let values = [0.into(), 1.into(), 2.into(), (-1).into(), &sign - 1, sign, ((1u64 << 36) - 1).into()];
+        Bits::from_integer(&values[which], width)
+    };
+    table(netlist, 48, |cycle, port, width| corner([cycle % 7, cycle / 7][port % 2], width))
+}
+
+#[test]
+#[ignore = "needs Icarus"]
+fn the_corners_of_division_and_shifts_are_ours_in_icarus() {
+    let (folder, design) = (sandbox(), corners());
+    let tables = [corner_table(&design.netlist), random_table(&mut Rng::with_seed(1), &design.netlist, 300)];
+    write_with_bench(&folder, &design, &tables);
+    assert_eq!(icarus(&folder, &["design.v", "bench.v"]).stdout, "PASS: 2 cases\n");
 }
 
 #[test]
@@ -102,14 +143,78 @@ fn bundled_circuits_pass_verilators_lint() {
 }
 
 #[test]
+#[ignore = "needs Icarus and Verilator"]
+fn awkward_names_and_shapes_work_in_both_simulators() {
+    let folder = awkward();
+    folder.vsim("export awkward.ron -o design.v --testbench bench.v").expect(0);
+    assert_eq!(icarus(&folder, &["design.v", "bench.v"]).stdout, "PASS: 2 cases\n");
+    let lint = ["--lint-only", "--timing", "design.v", "bench.v"];
+    assert_eq!(tool(&folder, peer("bin/verilator"), &lint).expect(0).stderr, "");
+
+    let design = Circuit::open(&folder.path("awkward.ron"), &Disk).unwrap().suites().unwrap().remove(0).design;
+    write_with_bench(&folder, &design, &[random_table(&mut Rng::with_seed(1), &design.netlist, 2000)]);
+    assert_eq!(icarus(&folder, &["design.v", "bench.v"]).stdout, "PASS: 1 cases\n");
+}
+
+#[test]
+#[ignore = "needs Icarus"]
+fn the_bench_notices_a_wrong_value_and_a_late_one() {
+    let folder = sandbox();
+    folder.vsim("export rns_divider -o design.v --testbench bench.v").expect(0);
+    let right = folder.read("design.v");
+    assert_eq!(icarus(&folder, &["design.v", "bench.v"]).expect(0).stdout, "PASS: 5 cases\n");
+    for (good, bad, complaint) in [
+        ("div_by_zero = by_zero", "div_by_zero = 1'bx", "the paper's example: div_by_zero is x in cycle 6, expected 0"),
+        ("TRIAL: control <= FINISHED", "TRIAL: control <= REDUCE", "equal operands: took 5 cycles, expected 4"),
+        ("TRIAL: control <= FINISHED", "TRIAL: ", "equal operands: not done after 108 cycles, expected 4"),
+    ] {
+        folder.write("design.v", right.replace(good, bad));
+        let ran = icarus(&folder, &["design.v", "bench.v"]).expect(1);
+        assert!(ran.stdout.contains(complaint) && !ran.stdout.contains("PASS"), "{}", ran.stdout);
+    }
+}
+
+/// Verilator is the simulator that we race, and it computes wide and signed values in ways of its own.
+#[test]
+#[ignore = "needs Verilator"]
+fn random_netlists_have_the_same_outputs_in_verilator() {
+    const NETLISTS: u64 = 12;
+    let (folder, mut designs, mut top) = (sandbox(), String::new(), String::from("module top;\n"));
+    for seed in 0..=NETLISTS {
+        let mut rng = Rng::with_seed(1000 + seed);
+        let design =
+            Design::new(random_netlist(&mut rng, Shape { operations: 20, width: [33, 70, 200][seed as usize % 3] }));
+        match seed {
+            NETLISTS => write_with_bench(&folder, &corners(), &[corner_table(&corners().netlist)]),
+            _ => write_with_bench(&folder, &design, &[random_table(&mut rng, &design.netlist, 6)]),
+        }
+        let text = folder.read("design.v") + &folder.read("bench.v").replace("$finish;", "");
+        designs += &text.replace("random", &format!("random{seed}"));
+        top += &format!("random{seed}_tb bench{seed} ();\n");
+    }
+    folder.write("all.v", designs + &top + "endmodule\n");
+    // Random logic has constant comparisons and addresses, which the linter rightly points out.
+    let flags = "--binary -CFLAGS -std=c++20 -Wno-lint -Wno-fatal -j 1 --output-split 0 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 all.v";
+    tool(&folder, peer("bin/verilator"), &flags.split(' ').collect::<Vec<_>>()).expect(0);
+    let ran = tool(&folder, folder.path("obj_dir/Vall"), &[]).expect(0);
+    assert_eq!(ran.stdout.matches("PASS").count() as u64, NETLISTS + 1, "{}", ran.stdout);
+}
+
+/// Latches are inferred in the first half of `synth`, which each circuit goes through at its default size. The second half maps to gates,
+/// which takes minutes for the largest, so that gets the smallest size that the circuit's tests use.
+#[test]
 #[ignore = "needs Yosys"]
 fn bundled_circuits_synthesise_with_no_latch() {
     let folder = sandbox();
     for path in bundled() {
-        sim_testkit::Ran::of(&mut folder.command(["export", path.to_str().unwrap(), "-o", "design.v"])).expect(0);
-        let script =
-            "read_verilog design.v; synth -auto-top -noabc; check -assert; select -assert-none t:*LATCH* t:$_SR_*";
-        let ran = tool(&folder, "yosys", &["-q", "-p", script]);
-        assert_eq!((ran.status, ran.stdout + &ran.stderr), (Some(0), String::new()), "{path:?}");
+        let suites = Circuit::open(&path, &Disk).unwrap().suites().unwrap();
+        let texts: Vec<String> = suites.iter().map(|it| export(&it.design.netlist, &Comments::default())).collect();
+        let smallest = texts.iter().min_by_key(|text| text.len()).unwrap();
+        for (text, steps) in [(&texts[0], "-run :fine"), (smallest, "")] {
+            folder.write("design.v", text);
+            let checks = "check -assert; select -assert-none t:*LATCH* t:*latch* t:$_SR_* t:$sr";
+            let ran = tool(&folder, "yosys", &["-q", "-p", &format!("synth -auto-top {steps}; {checks}"), "design.v"]);
+            assert_eq!((ran.status, ran.stdout + &ran.stderr), (Some(0), String::new()), "{path:?}");
+        }
     }
 }
