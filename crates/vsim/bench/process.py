@@ -42,7 +42,9 @@ def run(command: Command, folder: Path | None = None) -> Finished:
     environment = {**os.environ, "CCACHE_DISABLE": "1", "MAKEFLAGS": ""}
     before, start = _cpu_of_children(), time.perf_counter()
     try:
-        result = subprocess.run(words, cwd=folder, env=environment, input="", capture_output=True, text=True)
+        result = subprocess.run(
+            words, cwd=folder, env=environment, input="", capture_output=True, text=True, check=False
+        )
     except OSError as error:
         raise BenchError(f"`{words[0]}` cannot be run: {error.strerror}") from error
     wall, cpu = time.perf_counter() - start, _cpu_of_children() - before

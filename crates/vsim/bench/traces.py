@@ -16,7 +16,8 @@ from units import DESIGNS, M1, Unit, chosen
 METHOD = """\
 A small circuit around each unit makes operands and restarts it. Both simulators trace every signal that has a name in
 the RON and in its Verilog, and agree on all their values in a short run. vsim's file holds more: it also shows each
-value in residues or BCD as one number, and each state by name."""
+value in residues or BCD as one number, and each state by name. Verilator has a signal for each digit of a BCD register,
+where vsim has one for all of them."""
 
 CHECKED_CYCLES = 200
 

@@ -1,6 +1,6 @@
 // A sweep in CXXRTL. Its outputs follow the registers one step late, so the falling edge comes before they are read.
 #include "jobs.h"
-#include "top.h"
+#include "dut.h"
 
 template <class Top> bool is_right(const Top& top, const Block& block, u32 i) {
     if constexpr (Job::DIVIDES) {
@@ -11,7 +11,7 @@ template <class Top> bool is_right(const Top& top, const Block& block, u32 i) {
 }
 
 int main(int argc, char** argv) {
-    cxxrtl_design::p_top top;
+    cxxrtl_design::p_dut top;
     top.step();
     u64 cycles = 0, failures = 0;
     each_run(argc, argv, [&](const Block& block, u32 i) {
