@@ -1,0 +1,31 @@
+#!/bin/sh
+# Installs vsim in each way that a user might, and runs the main job with each binary in an empty folder.
+# The installation from git is of the last commit.
+set -eu
+root=$(cd "$(dirname "$0")/../../.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# With one folder for all three builds, Cranelift is compiled once.
+try() {
+    name=$1
+    shift
+    cargo install --quiet --root "$work/$name" --target-dir "$root/target" "$@"
+    mkdir "$work/$name/empty"
+    (cd "$work/$name/empty" && ../bin/vsim run rns_divider --x 1212 --y 33 | grep '^q = 36 ' && test -s waveforms/rns_divider.vcd)
+    echo "installed from $name"
+}
+
+try path --locked --path "$root/crates/vsim"
+try git --locked --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" vsim
+
+# The packages ask a registry for each other, so each is patched to its unpacked copy.
+cargo package --quiet --manifest-path "$root/Cargo.toml" --workspace --exclude sim-testkit --no-verify --allow-dirty --target-dir "$work"
+set --
+for archive in "$work"/package/*.crate; do
+    tar -xzf "$archive" -C "$work"
+    folder=$work/$(basename "$archive" .crate)
+    crate=$(basename "$folder" | sed 's/-[0-9].*//')
+    if [ "$crate" = vsim ]; then main=$folder; else set -- "$@" --config "patch.crates-io.$crate.path='$folder'"; fi
+done
+try packages --locked --path "$main" "$@"

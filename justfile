@@ -1,0 +1,54 @@
+# `pip install rust-just` or `cargo install just` gives the `just` command.
+
+set positional-arguments
+
+vsim := justfile_directory() / "target/release/vsim"
+
+[private]
+default:
+    @just --list --unsorted
+
+# Build the release binary
+build:
+    cargo build --release --locked
+
+# Run a circuit, as in `just run circuits/rns_divider.ron --x 1212 --y 33`
+run *arguments: build
+    {{ quote(vsim) }} run "$@"
+
+# The tests that need only Rust
+test:
+    cargo test --workspace
+
+# Check the bundled circuits against their cycle counts; `just gate --update` accepts new ones
+gate *arguments: build
+    {{ quote(vsim) }} test circuits "$@"
+
+# Everything that CI runs, with the tools that it needs installed
+ci:
+    .ci/run
+
+# Race Verilator, CXXRTL and Icarus; `just bench --help` names the sections
+bench *arguments: build
+    python3 crates/vsim/bench "$@"
+
+# Reproduce the papers, and rewrite the tables and plots of docs/papers.md
+papers: build
+    VSIM={{ quote(vsim) }} crates/sim-verify/scripts/papers.py
+
+# Make the README's waveform and the pictures in docs/images again
+pictures: build
+    crates/sim-view/scripts/pictures.sh {{ quote(vsim) }}
+
+# Fuzz one reader: circuit, rom, table or import
+fuzz target seconds="600":
+    crates/fuzz/run "$@"
+
+# Run the two fast engines on random netlists under Memcheck
+valgrind:
+    VSIM_SEEDS=0..40 cargo --config 'target."cfg(unix)".runner = "valgrind -q --error-exitcode=1 --smc-check=all-non-file"' \
+        test -p sim-jit -p sim-vector --test agreement -- --skip too_long --skip auto_
+
+# Install from a path, from git and from packaged crates, and try each in an empty folder
+installs:
+    crates/vsim/scripts/installs.sh
