@@ -40,7 +40,8 @@ pub(super) fn explain(text: &str, error: &SpannedError) -> Diagnostic {
         _ if here.starts_with(['‘', '’', '“', '”', '„']) => {
             complain("this is a curly quote, as word processors make them").help("type a straight one: \"")
         }
-        _ if let Some(character) = here.chars().find(|character| !character.is_ascii()) => {
+        _ if here == "\x1b" => complain("this is a terminal's colour code").help("save the text without colours"),
+        _ if let Some(character) = here.chars().find(|character| !character.is_ascii_graphic()) => {
             complain(&format!("the character U+{:04X} may stand only in a comment or a title", u32::from(character)))
                 .help("text copied from a document may have such characters in place of spaces or dashes")
         }

@@ -72,7 +72,9 @@ pub(super) fn is_word_character(character: char) -> bool {
 }
 
 fn stray(character: &str) -> Diagnostic {
-    let error = Diagnostic::new(Span::of(character), format!("`{character}` has no meaning in an expression"));
+    let shown =
+        if character.starts_with(['\'', '"', '\\']) { character.into() } else { character.escape_debug().to_string() };
+    let error = Diagnostic::new(Span::of(character), format!("`{shown}` has no meaning in an expression"));
     match character {
         "=" => error.help("to compare, write `==`"),
         "{" | "}" => error.help("to concatenate, write `cat(high, low)`"),

@@ -70,6 +70,19 @@ fn damaged_text_is_refused_with_its_line() {
 }
 
 #[test]
+fn what_cannot_be_seen_is_named() {
+    let cases = [
+        ("\x1b[32mCircuit()", "a terminal's colour code"),
+        ("Circuit(\u{200b})", "the character U+200B"),
+        ("Circuit(consts: { \"k\": \"1 +\u{200b} 1\" })", r"`\u{200b}` has no meaning"),
+    ];
+    for (text, expected) in cases {
+        let report = elaborate(&[("top.ron", text)]).unwrap_err().to_string();
+        assert!(report.contains(expected), "{report}");
+    }
+}
+
+#[test]
 fn memory_files_follow_the_verilog_standard() {
     let cases = [
         ("hex", "00 10 20 30", "0 10 20 30"),

@@ -1,6 +1,7 @@
 //! The bundled circuits against their papers and against integer arithmetic, and the language's meaning on each engine.
 
 mod bench;
+mod datapaths;
 mod declared;
 mod handshake;
 mod multipliers;
