@@ -189,6 +189,7 @@ impl List<'_> {
         let width = self.trace.streams[shown.stream].width;
         let radix = match item.encoding {
             _ if item.has_text => flag::ASCII,
+            Encoding::Bcd(_) if item.variables.len() == 1 => flag::HEX,
             Encoding::Signed(..=64) => flag::SIGNED,
             _ => unsigned(width),
         };

@@ -7,6 +7,7 @@ use sim_core::{Net, Netlist, Op, Role, ScopeId};
 pub struct Selection {
     patterns: Vec<String>,
     depth: Option<usize>,
+    pub(crate) is_raw: bool,
 }
 
 /// A pattern that chooses nothing, which is most likely a misspelling.
@@ -33,6 +34,12 @@ impl Selection {
     /// Only the top `levels` of the hierarchy: the names of at most that many words, as `a.b` has two.
     pub fn with_depth(self, levels: usize) -> Self {
         Self { depth: Some(levels), ..self }
+    }
+
+    /// Only wires, as a Verilog simulator would trace them: a [`Trace`](crate::Trace) then has no plain numbers and
+    /// no text, and BCD digits take the name of their bus.
+    pub fn raw(self) -> Self {
+        Self { is_raw: true, ..self }
     }
 
     pub(crate) fn has_patterns(&self) -> bool {

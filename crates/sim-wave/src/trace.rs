@@ -80,7 +80,8 @@ impl Trace {
         *watch = std::mem::take(watch).with(netlist, signals).traced();
 
         let clock = Stream::new(View::Wires, &Encoding::Unsigned(1), Vec::new());
-        let mut declarer = Declarer { design, watch, sources, streams: vec![clock], known: HashMap::new() };
+        let mut declarer =
+            Declarer { design, watch, is_raw: selection.is_raw, sources, streams: vec![clock], known: HashMap::new() };
         let mut entries = Vec::new();
         // A scope to open, or `None` to close one.
         let mut stack = vec![Some((ScopeId::TOP, safe(netlist.name())))];
@@ -165,6 +166,7 @@ fn sources(netlist: &Netlist) -> Vec<Signal> {
 struct Declarer<'a> {
     design: &'a Design,
     watch: &'a Watch,
+    is_raw: bool,
     sources: Vec<Signal>,
     streams: Vec<Stream>,
     /// The streams so far, by what they show, of which signals, and in which encoding if that matters.
@@ -179,16 +181,18 @@ impl Declarer<'_> {
             net.scope == ScopeId::TOP && ports.iter().any(|port| port.name == net.name)
         });
         let is_register = is_register(netlist, net);
-        let mut stack = vec![(name, &net.bus.encoding, &net.bus.signals[..])];
-        while let Some((name, encoding, signals)) = stack.pop() {
-            if let Encoding::Array(length, item) = encoding {
-                let items = signals.chunks((signals.len() / (*length).max(1) as usize).max(1)).enumerate().rev();
-                stack
-                    .extend(items.map(|(index, signals)| (names.claim(&format!("{name}[{index}]")), &**item, signals)));
+        let mut stack = vec![(name, net.bus.encoding.clone(), &net.bus.signals[..])];
+        while let Some((name, ref encoding, signals)) = stack.pop() {
+            let is_split = matches!((encoding, self.is_raw), (Encoding::Array(..), _) | (Encoding::Residues(_), true));
+            if let Some(items) = encoding.items().filter(|_| is_split) {
+                let runs = signals.chunks((signals.len() / items.len().max(1)).max(1));
+                let items = items.into_iter().zip(runs).enumerate().rev();
+                stack.extend(items.map(|(index, (item, run))| (names.claim(&format!("{name}[{index}]")), item, run)));
             } else {
                 let mut variables = self.variables(&name, encoding, signals, names);
                 let is_wide = self.streams[variables[0].stream].width > 64;
                 let has_text = match encoding {
+                    _ if self.is_raw => false,
                     Encoding::Bcd(_) | Encoding::Residues(_) => is_wide && (is_register || is_top_port(net)),
                     _ => matches!(encoding, Encoding::States(_)),
                 };
@@ -202,9 +206,10 @@ impl Declarer<'_> {
     }
 
     fn variables(&mut self, name: &str, encoding: &Encoding, signals: &[Signal], names: &mut Names) -> Vec<Variable> {
+        let is_raw = self.is_raw;
         let mut whole = |name: String, view: View| self.variable(name, view, encoding, signals);
         match encoding {
-            Encoding::Bcd(_) => {
+            Encoding::Bcd(_) if !is_raw => {
                 vec![whole(name.into(), View::Number), whole(names.claim_beside(name, "bcd"), View::Wires)]
             }
             Encoding::Residues(_) => {

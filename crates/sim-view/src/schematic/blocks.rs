@@ -51,8 +51,8 @@ pub(super) struct Facts {
 pub(super) struct Bus {
     /// The runs of bits that are taken of each signal, as starts and ends.
     pub signals: BTreeMap<Signal, BTreeSet<(u32, u32)>>,
-    /// Whether it goes from one copy of a repeated part to another, as a carry does.
-    pub is_chain: bool,
+    /// False if all of it goes from one copy of a repeated part to another, as a carry does.
+    pub is_direct: bool,
 }
 
 impl Block {
@@ -72,7 +72,7 @@ impl Block {
 
 impl Bus {
     pub fn join(&mut self, other: Self) {
-        self.is_chain |= other.is_chain;
+        self.is_direct |= other.is_direct;
         for (signal, runs) in other.signals {
             self.signals.entry(signal).or_default().extend(runs);
         }

@@ -173,7 +173,7 @@ fn edges<'a>(diagram: &'a Diagram, mut buses: Buses<'_>, captions: &mut Vec<Plac
     let mut flow: DiGraph<(), ()> = DiGraph::new();
     let nodes: BTreeMap<usize, NodeIndex> = diagram.blocks.keys().map(|&id| (id, flow.add_node(()))).collect();
     buses.sort_by_key(|((from, to), bus)| {
-        (diagram.blocks[to].is_clocked(), bus.is_chain, diagram.blocks[from].is_controller())
+        (diagram.blocks[to].is_clocked(), !bus.is_direct, diagram.blocks[from].is_controller())
     });
     let mut lines = Vec::new();
     for ((from, to), bus) in buses {
@@ -193,7 +193,7 @@ fn edges<'a>(diagram: &'a Diagram, mut buses: Buses<'_>, captions: &mut Vec<Plac
             }
             None => lines.push(direct("penwidth=0.8, minlen=2")),
             Some(width) => {
-                let width = if bus.is_chain { format!("{width} between copies") } else { width };
+                let width = if bus.is_direct { width } else { format!("{width} between copies") };
                 let (id, weight) = (format!("w{from}_{to}"), if is_backward { 2 } else { 4 });
                 let caption = format!(r#"  {id} [{CAPTION}, fontsize=10, fontcolor="{FAINT}", label="{width}"]"#);
                 captions.push((shared(&source.groups, &user.groups), caption));

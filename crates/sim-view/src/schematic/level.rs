@@ -142,7 +142,7 @@ impl Level<'_> {
         if let Some(source) = self.owner_of(signal).filter(|&source| source != user && !is_constant) {
             let bus = self.diagram.buses.entry((source.0, user.0)).or_default();
             let copies = self.indices[source.1].as_ref().zip(self.indices[user.1].as_ref());
-            bus.is_chain |= copies.is_some_and(|(from, to)| from.0 == to.0 && from.1 != to.1);
+            bus.is_direct |= copies.is_none_or(|(from, to)| from.0 != to.0 || from.1 == to.1);
             bus.signals.entry(signal).or_default().insert(run.unwrap_or((0, self.netlist.width(signal))));
         }
     }

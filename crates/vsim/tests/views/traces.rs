@@ -140,6 +140,19 @@ fn a_window_and_a_choice_of_signals_narrow_the_trace() {
     assert!(!sandbox.path("late.vcd").exists());
 }
 
+#[test]
+fn a_raw_trace_has_only_wires() {
+    let sandbox = sandbox();
+    sandbox.vsim(&format!("{EXAMPLE} --vcd t.vcd --raw --signals control,q")).expect(0);
+    let waveform = read(&sandbox, "t.vcd");
+    assert_eq!(names(&waveform).join(" ").replace("rns_divider.", ""), "clk control q[0] q[1] q[2]");
+    assert_eq!(values(&waveform, "rns_divider.q[1]", 6..=6), (vec![8], 4));
+
+    sandbox.vsim("run vedic_divider --param digits=3 --x 987 --y 1 --vcd t.vcd --raw --signals x").expect(0);
+    let waveform = read(&sandbox, "t.vcd");
+    assert_eq!((names(&waveform).len(), values(&waveform, "vedic_divider.x", 0..=0)), (2, (vec![0x987], 12)));
+}
+
 /// GTKWave drops, without a word, each row of a layout whose name it does not find.
 #[test]
 #[ignore = "needs GTKWave and Xvfb"]

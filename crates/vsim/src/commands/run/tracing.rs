@@ -55,6 +55,10 @@ pub struct TraceArgs {
     #[arg(long, value_name = "N", value_parser = positive)]
     last: Option<u64>,
 
+    /// Only wires in the file: no plain numbers for residues and BCD, and no names of states
+    #[arg(long, conflicts_with = "no_trace")]
+    raw: bool,
+
     /// Then show the trace in GTKWave, or in the program that VSIM_VIEWER names
     #[arg(long)]
     pub open: bool,
@@ -97,6 +101,7 @@ impl TraceArgs {
     pub fn plan(&self, design: &Design, stimulus: &Stimulus, by_default: bool, watch: &mut Watch) -> Result<Plan<'_>> {
         let selection = self.signals.iter().fold(Selection::default(), |it, pattern| it.with_pattern(pattern.trim()));
         let selection = selection.with_depth(self.depth.and_then(|it| it.try_into().ok()).unwrap_or(usize::MAX));
+        let selection = if self.raw { selection.raw() } else { selection };
         let refuse = |error| unmatched(&error, design);
         let file = match self.destination(design, by_default)? {
             Some(destination) => Some((destination, Trace::new(design, &selection, watch).map_err(refuse)?)),
@@ -133,7 +138,7 @@ impl TraceArgs {
             (.., Some((flag, _))) if self.no_trace => {
                 return Err(Error::new(format!("`{flag}` says what to trace, and `--no-trace` says not to")));
             }
-            _ if !self.no_trace && (by_default || self.open || asking.is_some()) => {
+            _ if !self.no_trace && (by_default || self.open || self.raw || asking.is_some()) => {
                 Destination::new(&Path::new("waveforms").join(format!("{}.vcd", design.netlist.name())), Format::Vcd)?
             }
             _ => return Ok(None),
