@@ -52,5 +52,6 @@ module system (
     assign address = valid ? mem_addr : 32'd0;
     assign strobes = valid ? mem_wstrb : 4'd0;
     assign data = strobes != 0 ? mem_wdata : mem_ready ? mem_rdata : 32'd0;
-    always @(posedge clk) signature <= {signature[26:0], signature[31:27]} + (address ^ data) + {25'd0, control, strobes};
+    always @(posedge clk)
+        signature <= {signature[26:0], signature[31:27]} + (address ^ data) + {25'd0, control, strobes};
 endmodule

@@ -11,7 +11,8 @@ use super::places::{Kind, Place, Places};
 
 /// How deep an expression may be. This bounds the recursion that writes it, too.
 const DEPTH: u32 = 48;
-/// What an operator adds to the depth. Wiring, the inversion of a comparison, and a further link in a chain of one operator add 1.
+/// What an operator adds to the depth. Wiring, the inversion of a comparison, and a further link in a chain of one
+/// operator add 1.
 const OPERATOR_DEPTH: u32 = 8;
 
 /// What the users of a signal want of it.

@@ -170,11 +170,12 @@ impl Bench<'_> {
             let (port, task) = (&self.interface.outputs[position], &self.checks[position]);
             let (name, label, vector) = (&port.name, crate::names::identifier(&port.net.name), port.vector());
             let radix = if port.net.bus.encoding.items().is_some() { "'h%h" } else { "%0d" };
+            let arguments = format!("@case_name, {name}, @cycle, @expected");
             self.template(&format!(
                 r#"
                 task {task}(input {vector}@expected);
                 if ({name} !== @expected) begin
-                $display("%0s: {label} is {radix} in cycle %0d, expected {radix}", @case_name, {name}, @cycle, @expected);
+                $display("%0s: {label} is {radix} in cycle %0d, expected {radix}", {arguments});
                 @failures = @failures + 1;
                 end
                 endtask"#

@@ -1,7 +1,8 @@
 //! A Yosys netlist as a circuit file.
 //!
-//! [`json`] reads the netlist. [`wiring`] finds the words among its single bits, and [`cells`], [`logic`], [`state`] and
-//! [`memory`] give each a formula in a [`graph`]. [`layout`] decides which formulas become parts, and [`mod@write`] spells them.
+//! [`json`] reads the netlist. [`wiring`] finds the words among its single bits, and [`cells`], [`logic`], [`state`]
+//! and [`memory`] give each a formula in a [`graph`]. [`layout`] decides which formulas become parts, and [`mod@write`]
+//! spells them.
 
 mod cells;
 mod formula;
@@ -87,8 +88,8 @@ type Result<T> = std::result::Result<T, ImportError>;
 
 /// Translates what Yosys's `write_json` gives after `prep -flatten`. `top` chooses among several modules.
 ///
-/// No text makes it panic, or take time or memory out of proportion to its length. The circuit is not elaborated here, so a
-/// combinational loop or a design past the [limits](sim_core::limits) shows only when it is.
+/// No text makes it panic, or take time or memory out of proportion to its length. The circuit is not elaborated here,
+/// so a combinational loop or a design past the [limits](sim_core::limits) shows only when it is.
 pub fn import(json: &str, top: Option<&str>) -> Result<Imported> {
     let netlist = json::parse(json)?;
     let (name, module) = netlist.top(top)?;

@@ -88,7 +88,10 @@ fn comments(circuit: &Circuit, Elaborated { design, params, .. }: &Elaborated) -
     comments.heading = vec![circuit.description(), format!("Written by vsim from {}.ron{settings}.", circuit.name())];
     comments.heading.extend(design.handshake.map(|handshake| {
         let (start, done) = (&netlist.inputs()[handshake.start].name, &netlist.outputs()[handshake.done].name);
-        format!("Apply the inputs and hold them, raise `{start}` for one rising edge, and read the outputs when `{done}` is high.")
+        format!(
+            "Apply the inputs and hold them, raise `{start}` for one rising edge, \
+            and read the outputs when `{done}` is high."
+        )
     }));
     let ports = netlist.inputs().iter().chain(netlist.outputs());
     comments.ports = ports.map(|port| (port.name.clone(), circuit.documentation(&port.name))).collect();

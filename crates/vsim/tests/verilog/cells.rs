@@ -209,8 +209,9 @@ impl Maker {
         let (unknown, ports) = (format!("{width}'bx"), writes.max(1));
         let masks = format!("{ports}'d0");
         let mut parameters = format!(
-            ".MEMID(\"\\\\memory{count}\"), .SIZE({size}), .OFFSET({offset}), .ABITS({bits}), .WIDTH({width}), .RD_PORTS({reads}), \
-             .WR_PORTS({ports}), .RD_CLK_ENABLE({0}), .RD_CLK_POLARITY({0}), .RD_TRANSPARENCY_MASK({1}), \
+            ".MEMID(\"\\\\memory{count}\"), .SIZE({size}), .OFFSET({offset}), .ABITS({bits}), .WIDTH({width}), \
+             .RD_PORTS({reads}), .WR_PORTS({ports}), .RD_CLK_ENABLE({0}), .RD_CLK_POLARITY({0}), \
+             .RD_TRANSPARENCY_MASK({1}), \
              .RD_COLLISION_X_MASK({2}'d0), .RD_WIDE_CONTINUATION({reads}'d0), .RD_CE_OVER_SRST({3}), \
              .WR_CLK_ENABLE(~{masks}), .WR_CLK_POLARITY(~{masks}), .WR_WIDE_CONTINUATION({masks})",
             per_read("1'b0", &|_| "1'b1".into()),

@@ -24,7 +24,8 @@ pub fn random_table(rng: &mut Rng, netlist: &Netlist, cycles: usize) -> Stimulus
     table(netlist, cycles, |_, _, width| random_bits(rng, width))
 }
 
-/// An `input` for each cycle, port and width, and every output that the reference engine then gives. Ports must be binary.
+/// An `input` for each cycle, port and width, and every output that the reference engine then gives. Ports must be
+/// binary.
 fn table(netlist: &Netlist, cycles: usize, mut input: impl FnMut(usize, usize, u32) -> Bits) -> Stimulus {
     let mut engine = Reference::new(netlist, Watch::outputs(netlist));
     let row = |cycle| {
@@ -194,14 +195,16 @@ fn random_netlists_have_the_same_outputs_in_verilator() {
     }
     folder.write("all.v", designs + &top + "endmodule\n");
     // Random logic has constant comparisons and addresses, which the linter rightly points out.
-    let flags = "--binary -CFLAGS -std=c++20 -Wno-lint -Wno-fatal -j 1 --output-split 0 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 all.v";
+    let flags = "--binary -CFLAGS -std=c++20 -Wno-lint -Wno-fatal --output-split 0 \
+                 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 all.v";
     tool(&folder, peer("bin/verilator"), &flags.split(' ').collect::<Vec<_>>()).expect(0);
     let ran = tool(&folder, folder.path("obj_dir/Vall"), &[]).expect(0);
     assert_eq!(ran.stdout.matches("PASS").count() as u64, NETLISTS + 1, "{}", ran.stdout);
 }
 
-/// Latches are inferred in the first half of `synth`, which each circuit goes through at its default size. The second half maps to gates,
-/// which takes minutes for the largest, so that gets the smallest size that the circuit's tests use.
+/// Latches are inferred in the first half of `synth`, which each circuit goes through at its default size. The second
+/// half maps to gates, which takes minutes for the largest, so that gets the smallest size that the circuit's tests
+/// use.
 #[test]
 #[ignore = "needs Yosys"]
 fn bundled_circuits_synthesise_with_no_latch() {

@@ -35,7 +35,8 @@ fn module(cells: Value) -> String {
 
 fn cell(kind: &str, connections: Value) -> Value {
     let parameters = json!({ "CLK_POLARITY": 1, "A_SIGNED": 0, "B_SIGNED": 0 });
-    json!({ "type": kind, "parameters": parameters, "attributes": { "src": "top.v:7.3-7.9" }, "connections": connections })
+    let attributes = json!({ "src": "top.v:7.3-7.9" });
+    json!({ "type": kind, "parameters": parameters, "attributes": attributes, "connections": connections })
 }
 
 #[test]
@@ -109,6 +110,7 @@ fn bad_usage_is_status_2_and_writes_nothing() {
     folder.write("cut.json", &COUNTER[..500]);
     folder.write("other.json", "{}");
     folder.write("a.v", "");
+    folder.write("marked.v", "\u{feff}module a; endmodule\n");
     folder.write("a[1].v", "");
     for (arguments, cause) in [
         ("missing.json", "cannot read missing.json"),
@@ -128,6 +130,7 @@ fn bad_usage_is_status_2_and_writes_nothing() {
         ("a.v --top a -I a;!ls", "cannot be given to Yosys"),
         ("a.v --top a --param W=1;!ls", "takes a whole number"),
         ("a[1].v", "for a pattern"),
+        ("marked.v", "byte-order mark"),
     ] {
         let ran = folder.vsim(&format!("import {arguments} -o out.ron")).expect(2);
         assert!(ran.stderr.contains(cause), "{arguments}: {}", ran.stderr);

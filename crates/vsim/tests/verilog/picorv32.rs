@@ -31,7 +31,8 @@ fn count_and_digest_of_primes() -> u64 {
 #[ignore = "needs both Yosys versions and Verilator"]
 fn the_bus_is_as_in_verilator_for_a_million_cycles() {
     let folder = prepared();
-    let build = "--cc --exe --build -Wno-lint -Wno-style -MAKEFLAGS OPT_GLOBAL=-O0 --top-module system system.v picorv32.v harness.cpp";
+    let build = "--cc --exe --build -Wno-lint -Wno-style -MAKEFLAGS OPT_GLOBAL=-O0 \
+                 --top-module system system.v picorv32.v harness.cpp";
     tool(&folder, peer("bin/verilator"), &build.split(' ').collect::<Vec<_>>()).expect(0);
     tool(&folder, folder.path("obj_dir/Vsystem"), &[&CYCLES.to_string(), "trace"]).expect(0);
     let trace = fs::read(folder.path("trace")).unwrap();

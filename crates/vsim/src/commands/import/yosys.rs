@@ -7,7 +7,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use sim_lang::parse_number;
+use sim_lang::{Disk, Files, parse_number};
 
 use crate::error::{Error, Result};
 use crate::load::assignment;
@@ -122,7 +122,13 @@ impl Args {
 
 /// `path` in a form that Yosys takes for nothing but a file.
 fn file_argument(path: &Path) -> Result<PathBuf> {
-    std::fs::File::open(path).map_err(|cause| Error::reading(path, cause))?;
+    let bytes = Disk.read(path).map_err(|cause| Error::reading(path, cause))?;
+    // Yosys 0.23 takes such a file for an empty one, without a word.
+    let is_marked = [&b"\xef\xbb\xbf"[..], b"\xff\xfe", b"\xfe\xff"].iter().any(|mark| bytes.starts_with(mark));
+    if is_marked || bytes.contains(&0) || (bytes.contains(&b'\r') && !bytes.contains(&b'\n')) {
+        let error = Error::reading(path, "Yosys cannot read a byte-order mark, UTF-16, or lines that end in CR alone");
+        return Err(error.help("save it as UTF-8 with no byte-order mark"));
+    }
     let text = path.to_string_lossy();
     if text.contains(['*', '?', '[']) {
         return Err(Error::reading(path, "Yosys would take the `*`, `?` or `[` in its name for a pattern"));
