@@ -17,7 +17,7 @@ const CHARACTER_WIDTH: usize = 9;
 const BORDERS: usize = 50;
 
 /// The width of the tree of scopes, open and folded. It is folded to make room for long values or many cycles.
-const TREE_WIDTHS: (usize, usize) = (280, 50);
+const TREE_WIDTHS: (usize, usize) = (280, 80);
 const FEW_CYCLES: u64 = 10;
 
 /// An instance starts folded if it would take the list past this many rows.
@@ -179,23 +179,32 @@ impl List<'_> {
         }
         let (closed, collapsed) = if is_folded { (flag::CLOSED, flag::COLLAPSED) } else { (0, 0) };
         self.line(flag::BLANK | flag::GROUP_BEGIN | closed, format!("-{title}"));
+        // GTKWave puts braces after a title, in the column of the names.
+        self.longest_label = self.longest_label.max(title.len() + 2 + usize::from(is_folded));
+        let before = (self.longest_label, self.longest_value);
         contents(self);
+        if is_folded {
+            (self.longest_label, self.longest_value) = before;
+        }
         self.line(flag::BLANK | flag::GROUP_END | closed | collapsed, format!("-{title}"));
     }
 
     /// One row, under the designer's name, in the form that reads best. Residues fold out from below it.
     fn item(&mut self, path: &str, label: String, item: &Item) {
-        let shown = &item.variables[if item.has_text { item.variables.len() - 1 } else { 0 }];
-        let width = self.trace.streams[shown.stream].width;
-        let radix = match item.encoding {
-            _ if item.has_text => flag::ASCII,
-            Encoding::Bcd(_) if item.variables.len() == 1 => flag::HEX,
-            Encoding::Signed(..=64) => flag::SIGNED,
-            _ => unsigned(width),
+        let (own, last) = (&item.variables[0], &item.variables[item.variables.len() - 1]);
+        let width = self.trace.streams[own.stream].width;
+        let (shown, radix) = match item.encoding {
+            _ if item.has_text => (last, flag::ASCII),
+            // In hexadecimal, BCD digits read as the decimal number.
+            Encoding::Bcd(_) if width > 64 || item.variables.len() == 1 => (last, flag::HEX),
+            Encoding::Signed(..=64) => (own, flag::SIGNED),
+            _ => (own, unsigned(width)),
         };
+        let width = self.trace.streams[shown.stream].width;
         let bits = self.significant_bits(shown).unwrap_or(width);
         let (label, characters) = match radix {
             flag::ASCII => (label, bits / 8 + 2),
+            flag::HEX if matches!(item.encoding, Encoding::Bcd(_)) => (label, width / 4),
             flag::HEX => (format!("{label} (hex)"), width.div_ceil(4)),
             _ => (label, bits * 3 / 10 + 2),
         };
