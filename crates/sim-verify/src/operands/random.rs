@@ -68,6 +68,29 @@ impl Die {
     fn new(last: u64) -> Self {
         Self { last, bias: ((1 << 64) % (u128::from(last) + 1)) as u64 }
     }
+
+    /// A [roll](Stream::roll) from each stream. Most sweeps draw only here, so the rare retry is kept out of the loop.
+    fn fill(self, stream: impl Fn(usize) -> Stream, column: &mut [u64]) {
+        #[cold]
+        #[inline(never)]
+        fn retry(mut stream: Stream, die: Die) -> u64 {
+            stream.roll(die)
+        }
+
+        let Some(faces) = self.last.checked_add(1) else {
+            return column.iter_mut().enumerate().for_each(|(index, word)| *word = stream(index).word());
+        };
+        let roll = |first: usize, words: &mut [u64]| {
+            for (index, word) in (first..).zip(words) {
+                let mut stream = stream(index);
+                let (fraction, face) = stream.word().carrying_mul(faces, 0);
+                *word = if fraction >= self.bias { face } else { retry(stream, self) };
+            }
+        };
+        let (chunks, rest) = column.as_chunks_mut::<4>();
+        chunks.iter_mut().enumerate().for_each(|(index, chunk)| roll(4 * index, chunk));
+        roll(4 * chunks.len(), rest);
+    }
 }
 
 /// The numbers from `low` to `low` plus a span.
@@ -87,7 +110,7 @@ impl Interval {
     }
 
     /// Draws how far above `low` the number is.
-    #[inline]
+    #[inline(always)]
     fn offset(&self, stream: &mut Stream, offset: &mut [u64]) {
         loop {
             let top = stream.roll(self.top);
@@ -106,6 +129,8 @@ struct Operand {
     columns: Range<usize>,
     key: u64,
     intervals: Vec<Interval>,
+    /// Whether each interval is a single number.
+    is_listed: bool,
     choice: Die,
     top_mask: u64,
 }
@@ -125,6 +150,7 @@ impl Draws {
                 columns: field.columns.clone(),
                 key: mix(mix(seed).wrapping_add(index.wrapping_mul(WORD_STEP))),
                 intervals: parts.iter().map(|part| Interval::new(part, field)).collect(),
+                is_listed: parts.iter().all(|part| part.start() == part.end()),
                 choice: Die::new(parts.len() as u64 - 1),
                 top_mask: field.top_mask(),
             }
@@ -138,10 +164,11 @@ impl Draws {
             let &Operand { key, choice, top_mask, .. } = operand;
             let stream = move |index| Stream::new(key, ticket(index));
             match (&mut batch.operands[operand.columns.clone()], operand.intervals.as_slice()) {
+                (columns, _) if operand.is_listed => operand.fill_listed(stream, columns, batch.runs),
                 ([column], [Interval { low, top, .. }]) => {
-                    let (low, die) = (low[0], *top);
-                    for (index, word) in column.iter_mut().enumerate() {
-                        *word = low.wrapping_add(stream(index).roll(die)) & top_mask;
+                    top.fill(stream, column);
+                    if let low @ 1.. = low[0] {
+                        column.iter_mut().for_each(|word| *word = word.wrapping_add(low) & top_mask);
                     }
                 }
                 ([column], intervals) => {
@@ -151,24 +178,42 @@ impl Draws {
                         *word = interval.low[0].wrapping_add(stream.roll(interval.top)) & top_mask;
                     }
                 }
-                (columns, _) => operand.fill_wide(stream, columns, batch.runs),
+                (columns, _) => match columns.len() {
+                    2 => operand.fill_wide(stream, columns, [0; 2]),
+                    3 => operand.fill_wide(stream, columns, [0; 3]),
+                    4 => operand.fill_wide(stream, columns, [0; 4]),
+                    words => operand.fill_wide(stream, columns, vec![0; words]),
+                },
             }
         }
     }
 }
 
 impl Operand {
-    fn fill_wide(&self, stream: impl Fn(usize) -> Stream, columns: &mut [Vec<u64>], runs: usize) {
-        let mut offset = vec![0; columns.len()];
-        for index in 0..runs {
+    /// Corners, or a fixed value: the choice of an interval is all that there is to draw.
+    fn fill_listed(&self, stream: impl Fn(usize) -> Stream, columns: &mut [Vec<u64>], runs: usize) {
+        let mut choices = vec![0; runs];
+        if self.intervals.len() > 1 {
+            self.choice.fill(stream, &mut choices);
+        }
+        for (place, column) in columns.iter_mut().enumerate() {
+            column.iter_mut().zip(&choices).for_each(|(word, &it)| *word = self.intervals[it as usize].low[place]);
+        }
+    }
+
+    /// `offset` has a word for each column. As an array, it lets the compiler unroll the loops over words.
+    fn fill_wide(&self, stream: impl Fn(usize) -> Stream, columns: &mut [Vec<u64>], mut offset: impl AsMut<[u64]>) {
+        let offset = offset.as_mut();
+        let columns = &mut columns[..offset.len()];
+        for index in 0..columns[0].len() {
             let mut stream = stream(index);
             let interval = match self.intervals.as_slice() {
                 [only] => only,
                 intervals => &intervals[stream.roll(self.choice) as usize],
             };
-            interval.offset(&mut stream, &mut offset);
+            interval.offset(&mut stream, offset);
             let mut carry = false;
-            for ((column, low), &offset) in columns.iter_mut().zip(&interval.low).zip(&offset) {
+            for ((column, low), &offset) in columns.iter_mut().zip(&interval.low[..offset.len()]).zip(&*offset) {
                 (column[index], carry) = low.carrying_add(offset, carry);
             }
         }

@@ -7,9 +7,6 @@ use super::Named;
 /// The most bins in a histogram.
 const BINS: usize = 1 << 12;
 
-/// Values below this are counted with no look at their least, greatest or sum, which then follow from the counts.
-const SMALL: u64 = 1 << 10;
-
 /// The extremes and the sum of some numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "Json", from = "Json")]
@@ -79,31 +76,44 @@ pub struct Distribution {
     bins: Vec<(u64, u64)>,
 }
 
-/// Counts for neighbouring bins. Runs in a row often fall in one bin, and an increment would wait for the store of
-/// the last, so each bin has several counts that take turns. All are 0 between uses.
-pub(crate) struct Dense(Box<[[u32; 8]; 2 * BINS]>);
-
-impl Default for Dense {
-    fn default() -> Self {
-        Self(vec![[0; 8]; 2 * BINS].try_into().expect("it has that length"))
+/// The spread of `values`, and sorted pairs of `value >> shift` and a count.
+fn count_any(values: &[u64], shift: u32) -> (Spread, Vec<(u64, u64)>) {
+    let mut spread = Spread { runs: values.len() as u64, min: u64::MAX, max: 0, total: 0 };
+    for &value in values {
+        (spread.min, spread.max) = (spread.min.min(value), spread.max.max(value));
+        spread.total += u128::from(value);
     }
+    let (base, last) = (spread.min >> shift, (spread.max >> shift) - (spread.min >> shift));
+    if last >= 2 * BINS as u64 {
+        let mut sorted: Vec<u64> = values.iter().map(|value| value >> shift).collect();
+        sorted.sort_unstable();
+        return (spread, sorted.chunk_by(u64::eq).map(|same| (same[0], same.len() as u64)).collect());
+    }
+    let mut counts = vec![0; last as usize + 1];
+    values.iter().for_each(|value| counts[((value >> shift) - base) as usize] += 1);
+    (spread, counts.into_iter().zip(0..).filter(|&(runs, _)| runs > 0).map(|(runs, bin)| (base + bin, runs)).collect())
 }
 
-impl Dense {
-    /// How many of `values` fall in each of the bins up to `last`.
-    fn count(&mut self, values: &[u64], last: u64, bin: impl Fn(u64) -> u64) -> impl Iterator<Item = (u64, u64)> {
-        let counts = &mut *self.0;
-        let mut add = |values: &[u64]| {
-            for (turn, &value) in values.iter().enumerate() {
-                counts[bin(value) as usize % (2 * BINS)][turn % 8] += 1;
-            }
-        };
-        let (chunks, rest) = values.as_chunks::<8>();
-        chunks.iter().for_each(|chunk| add(chunk));
-        add(rest);
-        let totals = counts[..=last as usize].iter_mut().map(|turns| std::mem::take(turns).iter().sum::<u32>().into());
-        (0..).zip(totals).filter(|&(_, count)| count > 0)
-    }
+/// [`count_any`] with no shift, if each value fits a byte. All else then follows from the counts.
+fn count_bytes(values: &[u64]) -> Option<(Spread, Vec<(u64, u64)>)> {
+    // Runs in a row often have one value, and an increment would wait for the store of the last, so eight tables take
+    // turns. They are padded, since loads and stores a multiple of 4 KiB apart are taken for the same.
+    let (mut tables, mut ceiling) = ([[0u32; 256 + 16]; 8], 0);
+    let mut count = |values: &[u64]| {
+        for (table, &value) in tables.iter_mut().zip(values) {
+            table[usize::from(value as u8)] += 1;
+            ceiling |= value;
+        }
+    };
+    let (chunks, rest) = values.as_chunks::<8>();
+    chunks.iter().for_each(|chunk| count(chunk));
+    count(rest);
+
+    let runs = |value: u8| tables.iter().map(|table| u64::from(table[usize::from(value)])).sum();
+    let bins = (0..=u8::try_from(ceiling).ok()?).map(|value| (value.into(), runs(value))).filter(|&(_, runs)| runs > 0);
+    let (bins, mut spread) = (Vec::from_iter(bins), Spread::default());
+    bins.iter().for_each(|&(value, runs)| spread.add(value, runs));
+    Some((spread, bins))
 }
 
 impl Distribution {
@@ -123,33 +133,15 @@ impl Distribution {
     }
 
     /// Counts `values`, less `repeats` of the first of them. That spares a batch the work of closing up its gaps.
-    pub(crate) fn add(&mut self, values: &[u64], repeats: u64, dense: &mut Dense) {
+    pub(crate) fn add(&mut self, values: &[u64], repeats: u64) {
         let Some(&first) = values.first() else { return };
-        let discount = |shift: u32| move |(bin, runs)| (bin, if bin == first >> shift { runs - repeats } else { runs });
-        let ceiling = values.iter().fold(0, |bits, value| bits | value);
-        if ceiling < SMALL {
-            let bins: Vec<(u64, u64)> = dense.count(values, ceiling, |value| value).map(discount(0)).collect();
-            let mut spread = Spread::default();
-            bins.iter().for_each(|&(value, runs)| spread.add(value, runs));
-            return self.absorb(&Self { spread, shift: 0, bins });
-        }
-
-        let (mut min, mut max, mut total) = (first, first, 0);
-        for &value in values {
-            (min, max, total) = (min.min(value), max.max(value), total + u128::from(value));
-        }
-        total -= u128::from(first) * u128::from(repeats);
-        let (shift, runs) = (self.shift, values.len() as u64 - repeats);
-        let (base, last) = (min >> shift, (max >> shift) - (min >> shift));
-        let bins = if last < 2 * BINS as u64 {
-            let counts = dense.count(values, last, |value| (value >> shift) - base);
-            counts.map(|(bin, runs)| (base + bin, runs)).map(discount(shift)).collect()
-        } else {
-            let mut sorted: Vec<u64> = values.iter().map(|value| value >> shift).collect();
-            sorted.sort_unstable();
-            sorted.chunk_by(u64::eq).map(|same| (same[0], same.len() as u64)).map(discount(shift)).collect()
-        };
-        self.absorb(&Self { spread: Spread { runs, min, max, total }, shift, bins });
+        let bytes = if self.spread.max < 256 { count_bytes(values) } else { None };
+        let (mut spread, mut bins) = bytes.unwrap_or_else(|| count_any(values, self.shift));
+        spread.runs -= repeats;
+        spread.total -= u128::from(first) * u128::from(repeats);
+        let place = bins.partition_point(|&(bin, _)| bin < first >> self.shift);
+        bins[place].1 -= repeats;
+        self.absorb(&Self { spread, shift: self.shift, bins });
     }
 
     pub(crate) fn absorb(&mut self, other: &Self) {

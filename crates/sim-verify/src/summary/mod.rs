@@ -13,7 +13,6 @@ use num_bigint::{BigInt, BigUint};
 use serde::{Deserialize, Serialize};
 
 pub use breakdown::{Axis, Breakdown, Group, Scale};
-pub(crate) use distribution::Dense;
 pub use distribution::{Distribution, Spread};
 pub use named::Named;
 pub use shard::Shard;

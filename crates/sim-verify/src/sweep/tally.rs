@@ -7,7 +7,7 @@ use sim_core::Verdict;
 use super::Job;
 use super::runner::Runs;
 use crate::field::Number;
-use crate::summary::{COUNTEREXAMPLES, Dense};
+use crate::summary::COUNTEREXAMPLES;
 use crate::{Example, Spread, Summary};
 
 pub(super) struct Tally<'a> {
@@ -15,12 +15,11 @@ pub(super) struct Tally<'a> {
     summary: Summary,
     /// For each group of the job's axis, the spread of the cycles and then those of the counters.
     groups: Vec<Spread>,
-    dense: Dense,
 }
 
 impl<'a> Tally<'a> {
     pub fn new(job: &'a Job<'a>) -> Self {
-        Self { job, summary: job.blank.clone(), groups: Vec::new(), dense: Dense::default() }
+        Self { job, summary: job.blank.clone(), groups: Vec::new() }
     }
 
     /// Counts `runs`, of which those in `failed` failed. It spoils the results of the skipped ones.
@@ -39,7 +38,7 @@ impl<'a> Tally<'a> {
             columns.zip([&mut self.summary.cycles].into_iter().chain(self.summary.counters.values_mut()))
         {
             gaps.iter().for_each(|&run| column[run] = column[first]);
-            totals.add(&column[first..count], gaps.len() as u64, &mut self.dense);
+            totals.add(&column[first..count], gaps.len() as u64);
         }
 
         let most = self.summary.cycles.spread().max();
