@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Deserialize;
 use serde_json::error::Category;
 
-use super::{FORMAT, Format, Shard, Summary};
+use super::{FORMAT, Format, Shard, Stop, Summary};
 use crate::Flaw;
 use crate::text::{excerpt, grouped};
 
@@ -66,7 +66,12 @@ impl Summary {
                 let (done, planned) = (grouped(summary.runs + summary.skipped), grouped(summary.planned()));
                 let flaw =
                     Flaw::new(format!("{name} is partial: shard {shard} stopped after {done} of {planned} runs"));
-                return Err(flaw.help("run that shard again"));
+                let has_timed_out = summary.stopped == Some(Stop::TimeOuts);
+                return Err(flaw.help(if has_timed_out {
+                    "it met too many time-outs; run every shard with `--max-cycles N`"
+                } else {
+                    "run that shard again"
+                }));
             } else if let Some((other, _)) = ordered.get(&shard.number) {
                 return Err(Flaw::new(format!("shard {shard} is repeated: it is both {other} and {name}")));
             }

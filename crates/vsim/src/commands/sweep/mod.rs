@@ -173,6 +173,7 @@ impl Args {
         let status = report(&summary, form)?;
         meter.conclude(&summary);
         if is_interrupted {
+            remark("interrupted: the result is partial");
             let unwritten = self.csv.iter().chain(&self.plot.plot).filter(|path| !is_stdout(path));
             unwritten.for_each(|path| remark(format!("{} was not written", path.display())));
             progress::exit_interrupted();
@@ -199,6 +200,9 @@ impl Args {
                 Err(error.help("to set a limit, use `--max-cycles`"))
             }
             (Some(_), None) => Ok(self.max_cycles.unwrap_or(DEFAULT_MAX_CYCLES)),
+            (None, _) if self.max_cycles.is_some() => {
+                Err(Error::new("`--max-cycles` limits the wait for `done`, and this circuit has no handshake"))
+            }
             (None, Some(cycles)) => Ok(cycles),
             (None, None) if design.netlist.is_combinational() => Ok(0),
             (None, None) => {

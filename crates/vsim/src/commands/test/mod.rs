@@ -83,6 +83,9 @@ struct Gate<'a> {
 
 impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
+        if self.junit.is_some() && self.junit == self.markdown {
+            return Err(Error::new("`--junit` and `--markdown` name the same file"));
+        }
         let folders = search(&self.paths)?;
         let mut locks = folders.iter().map(|folder| Lock::read(&folder.path)).collect::<Result<Vec<Lock>>>()?;
         let circuits = folders.iter().flat_map(|folder| folder.files.iter().map(|name| folder.path.join(name)));
