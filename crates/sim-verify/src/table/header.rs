@@ -92,12 +92,12 @@ impl Header {
         let mut column = |cell: &String| {
             let exact = names.iter().position(|name| name == cell);
             let alike: Vec<usize> = (0..names.len()).filter(|&it| names[it].eq_ignore_ascii_case(cell)).collect();
-            match if exact.is_some() { exact.as_slice() } else { &alike } {
-                &[index] if std::mem::replace(&mut is_taken[index], true) => {
+            match exact.map_or(alike, |index| vec![index])[..] {
+                [index] if std::mem::replace(&mut is_taken[index], true) => {
                     Err(Flaw::new(format!("there are two columns for `{}`", names[index])))
                 }
-                &[index] => Ok(Column::Known(index)),
-                &[first, second, ..] => {
+                [index] => Ok(Column::Known(index)),
+                [first, second, ..] => {
                     Err(Flaw::new(format!("the column `{cell}` may be `{}` or `{}`", names[first], names[second])))
                 }
                 _ if cell.starts_with('#') || NOTES.contains(&cell.to_lowercase().as_str()) => Ok(Column::Notes),
