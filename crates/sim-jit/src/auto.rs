@@ -8,7 +8,7 @@ use crate::Compiled;
 const SMALL: u64 = 600;
 
 /// Compiling takes less time than the reference engine does for this many edges, whatever the size of the netlist.
-const BREAK_EVEN: u64 = 100;
+const BREAK_EVEN: u64 = 60;
 
 /// The compiled engine, unless a run is over sooner without it or there is no native code to be had. Then it is the
 /// reference engine.

@@ -15,9 +15,8 @@ from units import DESIGNS, M1, Unit, chosen
 
 METHOD = """\
 A small circuit around each unit makes operands and restarts it. Both simulators trace every signal that has a name in
-the RON and in its Verilog, and agree on all their values in a short run. vsim's file holds more: it also shows each
-value in residues or BCD as one number, and each state by name. Verilator has a signal for each digit of a BCD register,
-where vsim has one for all of them."""
+the RON and in its Verilog, and agree on all their values in a short run. vsim has `--raw`, which leaves out decoded
+numbers and the names of states. Verilator has a signal for each digit of a BCD register, where vsim has one for all."""
 
 CHECKED_CYCLES = 200
 
@@ -61,7 +60,7 @@ def _race(bench: Bench, unit: Unit) -> list[str]:
     sources = {"signals.vlt": "\n".join(rules) + "\n"} | verilog | harness("trace_verilator.cpp")
     program = bench.peers.verilator(top, sources, ["--trace-vcd", "--no-trace-params", "--no-trace-top"])
     nets = sorted({re.sub(r"(\[\d+\]|_bcd)$", "", pair.ours) for pair in pairs} - {"clk"})
-    options = ["--engine", "compiled", "--signals", ",".join(nets)]
+    options = ["--engine", "compiled", "--raw", "--signals", ",".join(nets)]
     commands: dict[str, Callable[[int], Command]] = {
         "vsim": lambda cycles: [bench.vsim, "run", *circuit, *options, "--cycles", cycles, "--vcd", file],
         "Verilator": lambda cycles: [program, cycles, file],
