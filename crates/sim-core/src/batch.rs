@@ -12,7 +12,7 @@ pub type Columns = Vec<Vec<u64>>;
 /// The operands of many runs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Batch {
-    /// How many runs there are. No column is shorter.
+    /// How many runs there are: fewer than 2^32. No column is shorter.
     pub runs: usize,
     /// Each of the design's [operands](Design::operands) in its [plain](Encoding::plain) encoding, with zeros above
     /// its width. A number outside the port's range gives a meaningless result.
@@ -138,6 +138,11 @@ impl<'a> Plan<'a> {
 pub trait BatchEngine: Sync {
     /// `reference`, `compiled` or `vector`.
     fn name(&self) -> &'static str;
+
+    /// How many runs it works on at once. A smaller batch takes nearly as long as one of this size.
+    fn lanes(&self) -> usize {
+        1
+    }
 
     /// The working memory for one thread.
     fn worker(&self) -> Box<dyn Worker + '_>;

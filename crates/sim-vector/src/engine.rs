@@ -11,11 +11,11 @@ use crate::rewrite::narrow_early;
 use crate::runner::Runner;
 use crate::translate::translate;
 
-/// The most lanes. With more, the columns of even a small design leave the first-level cache.
-const LANES: usize = 512;
+/// The most lanes. Up to here, fewer calls of kernels gain more than is lost by leaving the first-level cache.
+const LANES: usize = 1024;
 
-/// What the columns of an edge should fit in: half of a common second-level cache.
-const CACHE_BYTES: usize = 1 << 18;
+/// What the columns of an edge should fit in: a small second-level cache.
+const CACHE_BYTES: usize = 1 << 19;
 
 /// What the RAMs of one worker's lanes may take, unless those of two runs are larger.
 const RAM_BYTES: usize = 1 << 26;
@@ -51,7 +51,7 @@ impl<'a> Vector<'a> {
         for routine in [&mut job.launch, &mut job.edge, &mut job.check] {
             *routine = narrow_early(&mut job.graph, routine);
         }
-        let (run, bank) = (job.graph.slot(64), job.graph.slot(16));
+        let (run, bank) = (job.graph.slot(32), job.graph.slot(16));
         let (edge, ended) = counted_edge(&mut job, plan.cycles);
         let graph = &mut job.graph;
 
@@ -91,6 +91,10 @@ fn counted_edge(job: &mut Job, limit: u64) -> (Routine, Word) {
 impl BatchEngine for Vector<'_> {
     fn name(&self) -> &'static str {
         "vector"
+    }
+
+    fn lanes(&self) -> usize {
+        self.lanes
     }
 
     fn worker(&self) -> Box<dyn Worker + '_> {

@@ -48,8 +48,8 @@ pub(crate) struct Runner<'a> {
     alive: Vec<u64>,
     /// The lanes that are picked out of a group.
     picked: Vec<u16>,
-    #[cfg(target_arch = "x86_64")]
-    sieves: Vec<crate::kernels::avx2::Sieve>,
+    /// Where columns move from and to, counted in their own lanes.
+    moves: Vec<(usize, usize)>,
 }
 
 impl<'a> Runner<'a> {
@@ -79,22 +79,10 @@ impl<'a> Runner<'a> {
             job.graph.rams().iter().map(|ram| (ram.initial.len(), vec![0; 2 * engine.lanes * ram.initial.len()]));
         let arena = Arena::new(&map, rams.collect());
 
-        let moving: usize = groups[FRESH].state.iter().map(|place| 4 * place.size).sum();
+        let moving: usize = groups[FRESH].state.iter().map(|place| 3 * place.size).sum();
         let retiring_cost = (engine.check.cost() + moving) as f32 / (engine.edge.cost() + engine.probe.cost()) as f32;
-        let (free_banks, alive, picked) = Default::default();
-        Self {
-            engine,
-            arena,
-            launch,
-            operands,
-            groups,
-            retiring_cost,
-            free_banks,
-            alive,
-            picked,
-            #[cfg(target_arch = "x86_64")]
-            sieves: Vec::new(),
-        }
+        let (free_banks, alive, picked, moves) = Default::default();
+        Self { engine, arena, launch, operands, groups, retiring_cost, free_banks, alive, picked, moves }
     }
 
     #[inline(always)]
@@ -133,8 +121,8 @@ impl<'a> Runner<'a> {
                 *lane = T::of(operand & mask);
             });
         }
-        for (lane, run) in arena.lanes_mut::<u64>(group.run, count).iter_mut().enumerate() {
-            *run = (first + lane) as u64;
+        for (lane, run) in arena.lanes_mut::<u32>(group.run, count).iter_mut().enumerate() {
+            *run = (first + lane) as u32;
         }
         for (lane, bank) in self.free_banks.drain(self.free_banks.len().saturating_sub(count)..).enumerate() {
             arena.lanes_mut(group.bank, count)[lane] = bank;
@@ -211,29 +199,35 @@ impl<'a> Runner<'a> {
         if alive == 0 {
             return;
         }
-        let pairs = self.groups[from].state.iter().zip(&self.groups[to].state);
-        let are_bytes_done = false;
-        #[cfg(target_arch = "x86_64")]
-        let are_bytes_done = are_bytes_done || self.engine.set.avx2().is_some();
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = self.engine.set.avx2() {
-            crate::kernels::avx2::sieves(&self.alive, &mut self.sieves);
-            let bytes = pairs
-                .clone()
-                .filter(|(from, _)| from.size == 1)
-                .map(|(from, to)| (from.line * BLOCK, to.line * BLOCK + start));
-            avx2.sift(lanes_mut(&mut self.arena.lines), bytes, &self.sieves);
-        }
-        pick(self.alive.iter().copied(), usize::MAX, &mut self.picked);
-        for (from, to) in pairs.filter(|(from, _)| from.size > 1 || !are_bytes_done) {
-            let (source, target) = (from.line * BLOCK / from.size, to.line * BLOCK / to.size + start);
-            with_lane!(from.size, T => {
-                let lanes = lanes_mut::<T>(&mut self.arena.lines);
-                for (index, &lane) in self.picked.iter().enumerate() {
-                    lanes[target + index] = lanes[source + usize::from(lane)];
+        for size in [1, 2, 4, 8] {
+            let pairs =
+                self.groups[from].state.iter().zip(&self.groups[to].state).filter(|(from, _)| from.size == size);
+            self.moves.clear();
+            self.moves.extend(pairs.map(|(from, to)| (from.line * (BLOCK / size), to.line * (BLOCK / size) + start)));
+            let lines = &mut self.arena.lines;
+            match size {
+                _ if self.moves.is_empty() => {}
+                #[cfg(target_arch = "x86_64")]
+                1 if let Some(avx2) = self.engine.set.avx2() => {
+                    avx2.sift_bytes(lanes_mut(lines), &self.moves, &self.alive)
                 }
-            });
+                #[cfg(target_arch = "x86_64")]
+                4 if let Some(avx2) = self.engine.set.avx2() => {
+                    avx2.sift_words(lanes_mut(lines), &self.moves, &self.alive)
+                }
+                _ => {
+                    pick(self.alive.iter().copied(), usize::MAX, &mut self.picked);
+                    with_lane!(size, T => gather(lanes_mut::<T>(lines), &self.moves, &self.picked));
+                }
+            }
         }
+    }
+}
+
+#[inline(always)]
+fn gather<T: Lane>(lanes: &mut [T], moves: &[(usize, usize)], picked: &[u16]) {
+    for &(from, to) in moves {
+        picked.iter().enumerate().for_each(|(index, &lane)| lanes[to + index] = lanes[from + usize::from(lane)]);
     }
 }
 
@@ -242,7 +236,7 @@ enum Destination<'a> {
     /// These lanes, each to the run that it holds.
     Scattered {
         lanes: &'a [u16],
-        runs: &'a [u64],
+        runs: &'a [u32],
     },
 }
 
@@ -288,6 +282,7 @@ fn pick(words: impl Iterator<Item = u64>, count: usize, picked: &mut Vec<u16>) {
 
 impl Worker for Runner<'_> {
     fn run(&mut self, batch: &Batch, results: &mut Results, stop: &AtomicBool) -> Result<(), Stopped> {
+        assert!(u32::try_from(batch.runs).is_ok(), "a batch has fewer than 2^32 runs");
         results.resize(&self.engine.plan, batch.runs);
         self.engine.set.run(
             #[inline(always)]

@@ -28,9 +28,9 @@ fn every_result_agrees() {
 
 #[test]
 fn runs_keep_their_state_when_they_change_lanes() {
-    for mut rng in seeds(40) {
+    for mut rng in seeds(25) {
         let shape = Shape { operations: rng.usize(1..40), width: [8, 70][rng.usize(..2)] };
-        let runs = rng.usize(600..2500);
+        let runs = rng.usize(1100..4000);
         check(&mut rng, shape, runs);
     }
 }

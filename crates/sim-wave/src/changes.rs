@@ -22,10 +22,18 @@ impl Changes {
         let frame = leading(frame, self.words)?;
         for ((mask, old), new) in self.masks.iter_mut().zip(&mut self.latest).zip(frame.chunks(64)) {
             // Eight at a time, so that no long chain of shifts holds the comparisons up.
-            let differing = |old: &[u64], new: &[u64]| old.iter().zip(new).rev().fold(0, |mask, (old, new)| 2 * mask + u64::from(old != new));
+            let differing = |old: &[u64], new: &[u64]| {
+                old.iter().zip(new).rev().fold(0, |mask, (old, new)| 2 * mask + u64::from(old != new))
+            };
             let (eights, rest) = new.as_chunks::<8>();
             let last = differing(&old[8 * eights.len()..], rest);
-            *mask = old.as_chunks::<8>().0.iter().zip(eights).rev().fold(last, |mask, (old, new)| mask << 8 | differing(old, new));
+            *mask = old
+                .as_chunks::<8>()
+                .0
+                .iter()
+                .zip(eights)
+                .rev()
+                .fold(last, |mask, (old, new)| mask << 8 | differing(old, new));
             old[..new.len()].copy_from_slice(new);
         }
         Ok(())

@@ -4,6 +4,8 @@ mod bundled;
 mod commands;
 mod engines;
 mod error;
+mod input;
+mod interrupt;
 mod load;
 mod output;
 mod ports;

@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use sim_lang::{Disk, Files};
+use sim_wave::is_generated_layout;
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
@@ -24,6 +26,17 @@ pub fn print(text: impl Display) -> Result<()> {
 pub fn remark(text: impl Display) {
     // There is nowhere left to report a failure of this.
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Whether `path` is a name for standard output.
+pub fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path)
+}
+
+/// Whether a GTKWave layout may be written at `path`: not over one that the user has saved.
+pub fn is_replaceable_layout(path: &Path) -> bool {
+    let is_ours = || path.is_file() && Disk.read(path).is_ok_and(|contents| is_generated_layout(&contents));
+    path.symlink_metadata().is_err() || is_ours()
 }
 
 /// Replaces the file at `path` with `contents`, or leaves it as it was. See [`Output::create`].

@@ -53,8 +53,11 @@ impl Sizes {
         let words = Batch::new(plan.design).operands.len() + 1 + results.counters.len() + results.outputs.len();
         let fitting = 1 << (BATCH_WORDS / words).clamp(512, 8192).ilog2();
         // Lanes take as long for a few runs as for hundreds, and stand idle at the end of each batch.
-        let (least, efficient, batch) =
-            if engine.name() == "vector" { (512, fitting, fitting) } else { (1, 1, fitting.min(1024)) };
+        let (least, efficient, batch) = if engine.lanes() > 1 {
+            (engine.lanes().next_power_of_two().min(512) as _, fitting, fitting)
+        } else {
+            (1, 1, fitting.min(1024))
+        };
         Self { least, efficient, batch, piece: if writes_rows { batch } else { 1 << 24 } }
     }
 }

@@ -25,6 +25,10 @@ impl BatchEngine for Ruled<'_> {
         "vector"
     }
 
+    fn lanes(&self) -> usize {
+        512
+    }
+
     fn worker(&self) -> Box<dyn Worker + '_> {
         Box::new(*self)
     }

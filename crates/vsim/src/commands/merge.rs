@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use sim_verify::Summary;
 
-use super::sweep::files::{complaint, read};
 use super::sweep::plot::PlotArgs;
 use super::sweep::{Form, report};
 use crate::error::{Error, Result, Status};
+use crate::input::{complaint, read};
 
 const EXAMPLE: &str = "\
 Example:

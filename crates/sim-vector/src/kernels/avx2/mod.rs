@@ -9,7 +9,6 @@ use std::arch::x86_64::{__m128i, __m256i};
 
 use sim_lower::Op;
 
-pub(crate) use self::sift::{Sieve, sieves};
 use super::division::Divisor;
 use crate::instruction_set::{Avx2, Kernel, ManyKernel};
 use crate::lane::{Line, Size};
@@ -28,7 +27,8 @@ macro_rules! guarded {
 guarded! {
     division::divide(divisor: Divisor, op: Op, from: Size, to: Size, mask: u64) -> Kernel;
     division::residue_multiplier(divisor: Divisor, mask: u64) -> Kernel;
-    sift::sift(bytes: &mut [u8], columns: impl Iterator<Item = (usize, usize)>, sieves: &[Sieve]);
+    sift::sift_bytes(bytes: &mut [u8], columns: &[(usize, usize)], kept: &[u64]);
+    sift::sift_words(words: &mut [u32], columns: &[(usize, usize)], kept: &[u64]);
     tables::lookup(entries: &[u8]) -> Kernel;
     tables::table_sum(tables: &[&[u64]], bits: u32) -> ManyKernel;
 }

@@ -1,15 +1,8 @@
-//! Closing the gaps in columns of bytes.
+//! Closing the gaps in columns of 8-bit and 32-bit lanes, a vector at a time.
 
 use std::arch::x86_64::*;
 
 use super::half_vector;
-
-/// How to keep some of 16 bytes: the shuffle that brings them to the front, and how many have been kept before them.
-#[derive(Clone, Copy)]
-pub(crate) struct Sieve {
-    order: [u8; 16],
-    before: usize,
-}
 
 /// For each byte, the positions of its ones.
 const POSITIONS: [u64; 256] = {
@@ -21,36 +14,51 @@ const POSITIONS: [u64; 256] = {
     table
 };
 
-/// Fills `sieves` so as to keep the lanes whose bits are set in `kept`, which has a word for each block.
-#[inline(always)]
-pub(crate) fn sieves(kept: &[u64], sieves: &mut Vec<Sieve>) {
-    sieves.clear();
-    let mut before = 0;
-    for [low, high] in kept.iter().flat_map(|word| [0, 16, 32, 48].map(|shift| ((word >> shift) as u16).to_le_bytes()))
-    {
-        let mut order = [0; 24];
-        order[..8].copy_from_slice(&POSITIONS[usize::from(low)].to_le_bytes());
-        order[low.count_ones() as usize..][..8]
-            .copy_from_slice(&(POSITIONS[usize::from(high)] | 0x0808_0808_0808_0808).to_le_bytes());
-        sieves.push(Sieve { order: std::array::from_fn(|index| order[index]), before });
-        before += (low.count_ones() + high.count_ones()) as usize;
+/// For each pair of places in `bytes`, copies the `kept` lanes of the column at the first to the second, which may be
+/// the same. `kept` has a word for each block. Up to 16 more of the column's lanes follow them.
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn sift_bytes(bytes: &mut [u8], columns: &[(usize, usize)], kept: &[u64]) {
+    let reach = 64 * kept.len();
+    let count: usize = kept.iter().map(|word| word.count_ones() as usize).sum();
+    assert!(columns.iter().all(|&(from, to)| from + reach <= bytes.len() && to + count + 16 <= bytes.len()));
+    let (first, mut done) = (bytes.as_mut_ptr(), 0);
+    for (block, word) in kept.iter().enumerate() {
+        let quarters = word.to_le_bytes();
+        let sieves: [(__m128i, usize); 4] = std::array::from_fn(|quarter| {
+            let [low, high] = [quarters[2 * quarter], quarters[2 * quarter + 1]];
+            let upper = u128::from(POSITIONS[usize::from(high)] | 0x0808_0808_0808_0808) << (8 * low.count_ones());
+            let before = done;
+            done += (low.count_ones() + high.count_ones()) as usize;
+            (half_vector((u128::from(POSITIONS[usize::from(low)]) | upper).to_le_bytes()), before)
+        });
+        for &(from, to) in columns {
+            // SAFETY: The assertion covers both places.
+            unsafe {
+                let lanes = first.add(from + 64 * block).cast::<[__m128i; 4]>().read_unaligned();
+                for (lanes, (order, before)) in lanes.into_iter().zip(sieves) {
+                    _mm_storeu_si128(first.add(to + before).cast(), _mm_shuffle_epi8(lanes, order));
+                }
+            }
+        }
     }
 }
 
-/// For each pair of places in `bytes`, copies the kept lanes of the column at the first to the second, which may be
-/// the same. Up to 16 more of its lanes follow them.
-#[target_feature(enable = "avx2")]
-pub(super) fn sift(bytes: &mut [u8], columns: impl Iterator<Item = (usize, usize)>, sieves: &[Sieve]) {
-    let reach = sieves.iter().map(|sieve| sieve.before + 16).max().unwrap_or(0);
-    for (from, to) in columns {
-        assert!(from + 16 * sieves.len() <= bytes.len() && to + reach <= bytes.len());
-        for (index, sieve) in sieves.iter().enumerate() {
+/// The same for places in `words`.
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn sift_words(words: &mut [u32], columns: &[(usize, usize)], kept: &[u64]) {
+    let reach = 64 * kept.len();
+    let count: usize = kept.iter().map(|word| word.count_ones() as usize).sum();
+    assert!(columns.iter().all(|&(from, to)| from + reach <= words.len() && to + count + 8 <= words.len()));
+    let (first, mut before) = (words.as_mut_ptr(), 0);
+    for (eighth, byte) in kept.iter().flat_map(|word| word.to_le_bytes()).enumerate() {
+        let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(POSITIONS[usize::from(byte)].cast_signed()));
+        for &(from, to) in columns {
             // SAFETY: The assertion covers both places.
             unsafe {
-                let lanes = _mm_loadu_si128(bytes.as_ptr().add(from + 16 * index).cast());
-                let kept = _mm_shuffle_epi8(lanes, half_vector(sieve.order));
-                _mm_storeu_si128(bytes.as_mut_ptr().add(to + sieve.before).cast(), kept);
+                let lanes = _mm256_loadu_si256(first.add(from + 8 * eighth).cast());
+                _mm256_storeu_si256(first.add(to + before).cast(), _mm256_permutevar8x32_epi32(lanes, order));
             }
         }
+        before += byte.count_ones() as usize;
     }
 }

@@ -7,8 +7,8 @@ use sim_core::{Design, End, Failure, Outcome, Stimulus};
 use sim_lang::Options;
 use sim_verify::read_stimulus;
 
-use crate::commands::sweep::files::{complaint, read, warn};
 use crate::error::{Error, Result};
+use crate::input::{complaint, read, warn};
 use crate::ports::{PortArgs, value};
 
 #[derive(Debug, clap::Args)]

@@ -6,8 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use sim_core::Recorder;
-use sim_lang::{Disk, Files};
-use sim_wave::{Fst, Trace, Vcd, is_generated_layout, layout};
+use sim_wave::{Fst, Trace, Vcd, layout};
 
 use crate::error::{Error, Result};
 use crate::output::{self, Output};
@@ -59,17 +58,13 @@ impl Destination {
         }
     }
 
-    pub fn is_stdout(path: &Path) -> bool {
-        ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path == Path::new(name))
-    }
-
     /// Whether it is a pipe or a device, not a file.
     pub fn is_stream(&self) -> bool {
-        Self::is_stdout(&self.path) || fs::metadata(&self.path).is_ok_and(|existing| !existing.is_file())
+        output::is_stdout(&self.path) || fs::metadata(&self.path).is_ok_and(|existing| !existing.is_file())
     }
 
     pub fn start<'a>(&'a self, trace: &'a Trace, inputs: &'a [PathBuf]) -> Result<Draft<'a>> {
-        let output = (!Self::is_stdout(&self.path)).then(|| Output::create(&self.path, inputs)).transpose()?;
+        let output = (!output::is_stdout(&self.path)).then(|| Output::create(&self.path, inputs)).transpose()?;
         Ok(Draft { destination: self, trace, inputs, output })
     }
 }
@@ -95,8 +90,7 @@ impl Draft<'_> {
         let real =
             if path.is_symlink() { fs::canonicalize(&path).unwrap_or_else(|_| path.clone()) } else { path.clone() };
         let beside = real.with_extension("gtkw");
-        let is_ours = || beside.is_file() && Disk.read(&beside).is_ok_and(|contents| is_generated_layout(&contents));
-        if beside.symlink_metadata().is_err() || is_ours() {
+        if output::is_replaceable_layout(&beside) {
             let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let trace = self.trace.clone().with_sample(frame);
             output::write(&beside, layout(&trace, cycles, &name(&real), &name(&beside)), self.inputs)?;

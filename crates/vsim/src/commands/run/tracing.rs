@@ -9,8 +9,8 @@ use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window, terminal_width}
 
 use super::driving::count;
 use super::file::{Destination, Format, Written};
-use crate::commands::sweep::progress::{INTERRUPTED, catch_interrupts, exit_interrupted};
 use crate::error::{Error, Result};
+use crate::interrupt::{INTERRUPTED, catch_interrupts, exit_interrupted};
 use crate::output::remark;
 
 /// How many cycles `--wave` draws of a longer run, unless it is told which, and the most that it can be told to.
@@ -94,7 +94,7 @@ pub struct Traced {
 
 impl TraceArgs {
     pub fn takes_stdout(&self) -> bool {
-        self.vcd.as_deref().is_some_and(Destination::is_stdout)
+        self.vcd.as_deref().is_some_and(crate::output::is_stdout)
     }
 
     /// Checks the flags against the run, and adds to `watch` what they need.

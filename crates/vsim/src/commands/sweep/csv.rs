@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::output::Output;
+use crate::output::{Output, is_stdout};
 
 /// It keeps the error of a write, so that the message can name the path.
 pub struct Csv<'a> {
@@ -12,10 +12,6 @@ pub struct Csv<'a> {
     /// `None` for standard output.
     output: Option<Output>,
     error: Option<io::Error>,
-}
-
-pub fn is_stdout(path: &Path) -> bool {
-    ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path)
 }
 
 impl<'a> Csv<'a> {

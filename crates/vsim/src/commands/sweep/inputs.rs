@@ -10,8 +10,8 @@ use sim_core::{Design, Draw, Net, Sampling, Sweep};
 use sim_lang::parse_number;
 use sim_verify::{Job, read_vectors};
 
-use super::files::{complaint, read, warn};
 use crate::error::{Error, Result};
+use crate::input::{complaint, read, warn};
 use crate::ports::{PortArgs, value};
 
 #[derive(Debug, clap::Args)]

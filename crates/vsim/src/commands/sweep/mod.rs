@@ -1,8 +1,7 @@
 //! `vsim sweep`
 
 mod csv;
-pub(super) mod files;
-mod inputs;
+pub(super) mod inputs;
 pub(super) mod plot;
 pub(super) mod progress;
 pub(super) mod replay;
@@ -18,10 +17,11 @@ use sim_verify::{Axis, Control, Job, Scale, Shard, Stop, Summary, SweepError, gr
 use super::Cli;
 use crate::engines::EngineChoice;
 use crate::error::{Error, Result, Status};
+use crate::interrupt::exit_interrupted;
 use crate::load::CircuitArgs;
-use crate::output::{print, remark};
+use crate::output::{is_stdout, print, remark};
 use crate::ports::{PortArgs, describe};
-use csv::{Csv, is_stdout};
+use csv::Csv;
 use inputs::{SamplingArgs, count};
 use plot::PlotArgs;
 use progress::Meter;
@@ -176,7 +176,7 @@ impl Args {
             remark("interrupted: the result is partial");
             let unwritten = self.csv.iter().chain(&self.plot.plot).filter(|path| !is_stdout(path));
             unwritten.for_each(|path| remark(format!("{} was not written", path.display())));
-            progress::exit_interrupted();
+            exit_interrupted();
         }
         sketch.iter().try_for_each(|sketch| sketch.draw(&summary)).map(|()| status)
     }

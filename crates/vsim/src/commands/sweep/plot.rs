@@ -6,10 +6,9 @@ use num_traits::ToPrimitive;
 use sim_verify::{Axis, Named, Summary, counted};
 use sim_view::Plot;
 
-use super::csv::is_stdout;
-use super::files::{complaint, read};
 use crate::error::{Error, Result};
-use crate::output;
+use crate::input::{complaint, read};
+use crate::output::{self, is_stdout};
 
 #[derive(Debug, clap::Args)]
 pub struct PlotArgs {

@@ -1,38 +1,18 @@
-//! What a user at a terminal sees of a long sweep, and Ctrl-C.
+//! What a user at a terminal sees of a long sweep.
 
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
-use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use sim_verify::{Progress, Summary, counted, grouped};
 
+use crate::interrupt::{INTERRUPTED, catch_interrupts};
 use crate::output::remark;
 
 /// A sweep that is shorter than this shows no bar.
 const DELAY: Duration = Duration::from_millis(300);
-
-/// Set by the first Ctrl-C.
-pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Lets a first Ctrl-C end the work in good order. A second ends the process.
-pub fn catch_interrupts() {
-    static ONCE: Once = Once::new();
-    let handler = || {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            exit_interrupted();
-        }
-    };
-    // Without the handler, Ctrl-C still ends the process and harms no file.
-    ONCE.call_once(|| drop(ctrlc::set_handler(handler)));
-}
-
-/// Exits as a shell reports a process that Ctrl-C has ended, so that no script takes a part for the whole.
-pub fn exit_interrupted() -> ! {
-    std::process::exit(130)
-}
 
 /// A progress bar on standard error, if that is a terminal.
 pub struct Meter {

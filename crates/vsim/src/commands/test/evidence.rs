@@ -4,14 +4,13 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use sim_core::{Design, RunError, Stimulus};
-use sim_lang::{Disk, Files};
 use sim_verify::Finding;
-use sim_wave::{Selection, Tee, TextWave, Trace, Vcd, Window, is_generated_layout, layout, terminal_width};
+use sim_wave::{Selection, Tee, TextWave, Trace, Vcd, Window, layout, terminal_width};
 
 use super::suite::interrupted;
-use crate::commands::sweep::progress::INTERRUPTED;
 use crate::engines::EngineChoice;
 use crate::error::{Error, Result};
+use crate::interrupt::INTERRUPTED;
 use crate::output::{self, Output};
 
 /// How many cycles are drawn, up to the failure.
@@ -69,7 +68,7 @@ impl<'a> Traces<'a> {
         output.commit()?;
 
         let beside = self.folder.join(&layout_name);
-        if beside.symlink_metadata().is_err() || Disk.read(&beside).is_ok_and(|old| is_generated_layout(&old)) {
+        if output::is_replaceable_layout(&beside) {
             output::write(&beside, layout(&trace, cycles, &vcd_name, &layout_name), inputs)?;
         }
         finding.trace = Some(path.display().to_string());

@@ -12,8 +12,8 @@ use serde_json::json;
 use sim_verify::{Baseline, Counts, Finding, Report, Standing, Tolerance};
 
 use super::sweep::MachineArgs;
-use super::sweep::files::{complaint, read};
 use crate::error::{Error, Result, Status};
+use crate::input::{complaint, read};
 use crate::load::open;
 use crate::output::{self, Output, print, remark};
 use evidence::Traces;

@@ -11,9 +11,10 @@ use sim_verify::{Counts, Finding, Job, Named, Stop, counted, grouped};
 
 use super::evidence::Traces;
 use crate::commands::sweep::MachineArgs;
-use crate::commands::sweep::progress::{INTERRUPTED, Meter, catch_interrupts, exit_interrupted};
+use crate::commands::sweep::progress::Meter;
 use crate::commands::sweep::replay::Replay;
 use crate::error::Result;
+use crate::interrupt::{INTERRUPTED, catch_interrupts, exit_interrupted};
 use crate::output::remark;
 
 pub struct Suite<'a> {
