@@ -84,7 +84,7 @@ impl<'a> Sheet<'a> {
         let (mut reader, mut record) = (reader(self.body, self.header.separator), StringRecord::new());
         let (mut values, mut has_text) = (vec![None; self.slots.len()], vec![false; self.columns.len()]);
         let (mut start, mut next_line, mut rows) = (0, self.header.line + 1, 0u64);
-        let (mut last_gap, mut gap) = (None, None);
+        let (mut last_gap, mut gap, mut follows_header) = (None, None, true);
         while reader.read_record(&mut record).map_err(|cause| Flaw::new(cause.to_string()).at(next_line))? {
             // The reader's own line numbers do not count the empty lines before a record.
             let end = reader.position().byte() as usize;
@@ -95,7 +95,13 @@ impl<'a> Sheet<'a> {
             self.check_quotes(&record, source).map_err(|flaw| flaw.at(line))?;
             if record.iter().all(|cell| bare(cell).is_empty()) {
                 last_gap = last_gap.or((rows > 0 && record.len() > 1).then_some(line));
-            } else if !self.is_aside(&record) {
+            } else if record.iter().map(bare).eq(&self.header.cells) {
+                // Files have been joined here.
+                follows_header = true;
+            } else if !self.is_comment(&record) {
+                if std::mem::take(&mut follows_header) {
+                    self.check_first_row(&record).map_err(|flaw| flaw.at(line))?;
+                }
                 let read = self.read_row(&record, &mut values, &mut has_text).and_then(|()| each(line, &values));
                 read.map_err(|flaw| Flaw { line: flaw.line.or(Some(line)), ..flaw })?;
                 (rows, gap) = (rows + 1, last_gap);
@@ -123,12 +129,23 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
-    /// Whether it is a comment, a code fence, or the header again, as where files were joined.
-    fn is_aside(&self, record: &StringRecord) -> bool {
+    /// Under a header, a row with no value may be a rule or a row of units. As a cycle it would shift all the others.
+    fn check_first_row(&self, record: &StringRecord) -> Result<(), Flaw> {
+        let mut cells = self.columns.iter().zip(record).filter(|(column, _)| matches!(column, Column::Known(_)));
+        let says_nothing = |(_, cell): (_, &str)| ["", "-"].contains(&bare(cell));
+        if cells.next().is_some_and(says_nothing) && cells.all(says_nothing) {
+            let flaw = Flaw::new("this row has no value, and under the header it may be a rule or a row of units");
+            return Err(flaw.help("delete it or, if it is meant to count, write `_` in it"));
+        }
+        Ok(())
+    }
+
+    /// A code fence counts as one.
+    fn is_comment(&self, record: &StringRecord) -> bool {
         let first = bare(&record[0]);
         let may_be_comment = record.len() == 1 || matches!(self.columns[0], Column::Known(_));
-        let is_comment = first == "#" || ["# ", "//", "```"].iter().any(|mark| first.starts_with(mark));
-        may_be_comment && is_comment || record.iter().map(bare).eq(&self.header.cells)
+        let has_mark = first == "#" || ["# ", "//", "```"].iter().any(|mark| first.starts_with(mark));
+        may_be_comment && has_mark
     }
 
     fn read_row(

@@ -14,7 +14,8 @@ const ENTRIES: usize = 1 << 24;
 ///
 /// Columns are named after ports, and `start` is an input like any other. An empty cell, `_` or `-` holds an input
 /// and does not check an output. An input with no value in the first row takes it from `held`, which pairs input ports
-/// with values, or else from its default.
+/// with values, or else from its default. A row with no value directly under the header needs a `_`, or it could be a
+/// row of units.
 ///
 /// # Panics
 ///

@@ -220,3 +220,26 @@ fn a_stimulus_holds_inputs_and_checks_what_it_names() {
         "line 1: the input `n` has a column, and is given a value as well"
     );
 }
+
+#[test]
+fn a_rule_or_a_row_of_units_is_never_a_cycle_or_a_run() {
+    let (mut defaulted, held) = (design(ADDER), [(1, 2.into())]);
+    defaulted.defaults[0] = Some(1.into());
+    let cycles = |table: &str| read_stimulus(table, &defaulted, &held).map(|(stimulus, _)| stimulus.rows.len());
+    for (table, line) in [
+        ("x,total\n-,-\n5,7\n", 2),
+        ("x;total\n\n# units\n - ;\n5;7\n", 4),
+        ("#time,x,total\nns,-,-\n0,5,7\n", 2),
+        ("#time,x,total\nns,,\n0,5,7\n", 2),
+        ("x,total\n---,---\n5,7\n", 2),
+        ("x,total\n:--,--:\n5,7\n", 2),
+        ("x,total\nbits,-\n5,7\n", 2),
+        ("x,total\n5,7\nx,total\n-,-\n5,7\n", 4),
+    ] {
+        assert_eq!(cycles(table).expect_err(table).line, Some(line), "{table}");
+        assert_eq!(read_vectors(table, &defaulted, &held).expect_err(table).line, Some(line), "{table}");
+    }
+    for table in ["x,total\n_,-\n5,7\n", "x,total\n-,3\n5,7\n", "x,total\n5,7\n-,-\n"] {
+        assert_eq!(cycles(table), Ok(2), "{table}");
+    }
+}
