@@ -16,6 +16,8 @@ const UNASKED_ROWS: usize = 24;
 
 /// No page is narrower.
 const NARROWEST: usize = 24;
+/// Nor wider, since `format!` panics if it is asked to pad to more.
+const WIDEST: usize = u16::MAX as usize;
 
 /// The width of the terminal: `COLUMNS` if that is set, and 100 where standard output is no terminal.
 pub fn terminal_width() -> usize {
@@ -75,7 +77,7 @@ impl TextWave {
     /// A cycle is as wide as its values need, and the cycles that do not fit go on in another block below. Only a
     /// value that is wider than a whole line loses digits, in the middle.
     pub fn render(&self, width: usize) -> String {
-        let width = width.max(NARROWEST);
+        let width = width.clamp(NARROWEST, WIDEST);
         let names = self.rows.iter().map(|row| length(&row.name)).fold("cycle".len(), usize::max).min(width * 2 / 5);
         let room = width - names - 2;
         let (mut pages, mut first) = (Vec::new(), self.cycles.start);

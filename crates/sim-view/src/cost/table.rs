@@ -65,7 +65,9 @@ fn columns<const N: usize>(out: &mut fmt::Formatter<'_>, rows: &[[String; N]], w
     for row in rows {
         let cell = |&(column, width): &(usize, usize)| {
             let text = row[column].replace(char::is_control, "?");
-            if column < words { format!("{text:<width$}") } else { format!("{text:>width$}") }
+            // `format!` panics at a width past 65,535, and a name may be longer.
+            let gap = " ".repeat(width - text.chars().count());
+            if column < words { text + &gap } else { gap + &text }
         };
         writeln!(out, "{}", widths.iter().map(cell).collect::<Vec<String>>().join("  ").trim_end())?;
     }

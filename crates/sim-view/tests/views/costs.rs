@@ -85,3 +85,13 @@ fn large_memories_are_counted_without_being_built() {
 fn a_long_chain_needs_no_stack() {
     assert_eq!(Cost::of(&chain(100_000)).unwrap().depth, 100_000);
 }
+
+#[test]
+fn a_name_of_any_length_fits_the_table() {
+    let name = "n".repeat(70_000);
+    let mut builder = sim_core::Builder::new(&name);
+    let input = builder.input("a", 2);
+    let parity = builder.node(sim_core::Op::Parity, 1, &[input]);
+    builder.output("odd", parity);
+    assert!(Cost::of(&builder.finish().unwrap()).unwrap().to_string().contains(&name));
+}

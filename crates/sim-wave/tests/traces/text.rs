@@ -73,3 +73,14 @@ fn no_line_is_too_wide_and_only_a_value_wider_than_a_line_is_shortened() {
         }
     }
 }
+
+#[test]
+fn any_width_can_be_drawn() {
+    let name = "n".repeat(70_000);
+    let mut builder = sim_core::Builder::new("long");
+    builder.input(&name, 1);
+    let design = sim_core::Design::new(builder.finish().unwrap());
+    let mut wave = TextWave::new(&design, &Selection::default(), &mut design.watch()).unwrap();
+    sim_core::Recorder::record(&mut wave, 0, &[1]).unwrap();
+    assert!(wave.render(usize::MAX).ends_with("n  ‾‾‾"));
+}
