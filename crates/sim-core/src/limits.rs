@@ -1,4 +1,4 @@
-//! Every limit on what a user may ask for. Each is far above real use, and is checked before the memory is taken.
+//! The limits on input files and on a design. Each is far above real use, and is checked before the memory is taken.
 
 /// Bytes in one input file, and in all that the memories of a design read.
 pub const FILE_BYTES: u64 = 256 << 20;

@@ -22,6 +22,7 @@
 //! ```
 
 mod field;
+mod flaw;
 mod gate;
 mod operands;
 mod summary;
@@ -29,8 +30,9 @@ mod sweep;
 mod table;
 mod text;
 
+pub use flaw::Flaw;
 pub use gate::{Baseline, Counts, Finding, Report, Standing, Tolerance};
 pub use summary::{Axis, Breakdown, Distribution, Example, Group, Named, Scale, Shard, Spread, Stop, Subject, Summary};
 pub use sweep::{Control, Job, Progress, SweepError};
-pub use table::{Flaw, Vectors, read_stimulus, read_vectors};
+pub use table::{Vectors, read_stimulus, read_vectors};
 pub use text::{counted, grouped};

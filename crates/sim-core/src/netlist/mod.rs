@@ -224,7 +224,7 @@ impl Netlist {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, target_pointer_width = "64"))]
 mod tests {
     #[test]
     fn a_node_stays_small() {

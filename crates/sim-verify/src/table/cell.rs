@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use sim_lang::parse_number;
 
-use super::Flaw;
+use crate::Flaw;
 use crate::field::Number;
 use crate::text::excerpt;
 

@@ -3,8 +3,8 @@
 use csv::{ReaderBuilder, StringRecord};
 use sim_lang::nearest;
 
-use super::Flaw;
 use super::cell::{bare, is_numeric};
+use crate::Flaw;
 use crate::text::{excerpt, listed};
 
 /// The header must be among this many lines that are not blank.

@@ -7,9 +7,9 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 use sim_core::Encoding;
 
-use super::Flaw;
 use super::cell::{bare, is_blank, is_numeric, number};
 use super::header::{Column, Header, reader, unknown};
+use crate::Flaw;
 use crate::field::Number;
 use crate::text::{counted, excerpt};
 

@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use sim_core::{Design, End, Row, Stimulus};
 
-use super::Flaw;
 use super::sheet::{Sheet, Slot, fallbacks};
+use crate::Flaw;
 use crate::text::grouped;
 
 /// The most rows, changes of an input and expected values in one stimulus, together.

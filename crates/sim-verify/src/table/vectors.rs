@@ -5,8 +5,8 @@ use std::ops::{Range, RangeInclusive};
 use num_bigint::BigInt;
 use sim_core::{Batch, Columns, Design, Encoding};
 
-use super::Flaw;
 use super::sheet::{Sheet, Slot, fallbacks};
+use crate::Flaw;
 use crate::field::{Field, Number};
 use crate::sweep::remarks;
 
