@@ -8,11 +8,19 @@ use crate::Stimulus;
 
 /// A named test.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Test {
     /// Unique within its circuit.
     pub name: String,
     /// What it does.
     pub kind: TestKind,
+}
+
+impl Test {
+    /// A test called `name`.
+    pub fn new(name: &str, kind: TestKind) -> Self {
+        Self { name: name.into(), kind }
+    }
 }
 
 /// The kinds of test.
@@ -26,11 +34,19 @@ pub enum TestKind {
 
 /// One run, with what is expected of it.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Case {
     /// The value of each [operand](crate::Design::operands), if they are held; `None` for a table of cycles.
     pub operands: Option<Vec<BigInt>>,
     /// The run. Its expectations include the spec's.
     pub stimulus: Stimulus,
+}
+
+impl Case {
+    /// A case of these [`operands`](Self::operands) and this [`stimulus`](Self::stimulus).
+    pub fn new(operands: Option<Vec<BigInt>>, stimulus: Stimulus) -> Self {
+        Self { operands, stimulus }
+    }
 }
 
 /// Many runs.
@@ -62,6 +78,7 @@ pub enum Sampling {
 
 /// How an operand is drawn from its range.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Draw {
     /// Every value is as likely as any other.
     #[default]

@@ -25,7 +25,10 @@ mod syntax;
 mod text;
 
 pub use circuit::{Circuit, Elaborated, Options, Param};
-pub use diagnostic::{Report, nearest};
+pub use diagnostic::Report;
+// For the other crates' messages, and no part of the API.
+#[doc(hidden)]
+pub use diagnostic::nearest;
 pub use files::{Disk, Files};
 pub use syntax::parse_number;
 pub use text::decode_text;

@@ -35,4 +35,6 @@ pub use gate::{Baseline, Counts, Finding, Report, Standing, Tolerance};
 pub use summary::{Axis, Breakdown, Distribution, Example, Group, Named, Scale, Shard, Spread, Stop, Subject, Summary};
 pub use sweep::{Control, Job, Progress, SweepError};
 pub use table::{Vectors, read_stimulus, read_vectors};
+// For the command line's messages, and no part of the API.
+#[doc(hidden)]
 pub use text::{counted, grouped};

@@ -15,6 +15,7 @@ use crate::limits::{MEMORY_DEPTH, SIGNAL_BITS};
 
 /// Why [`Builder::finish`] refused a circuit.
 #[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
 pub struct InvalidNetlist {
     /// At least one.
     pub problems: Vec<Problem>,

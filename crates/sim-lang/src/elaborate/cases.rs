@@ -40,7 +40,7 @@ impl<'a> Elaborator<'a> {
             }
             .at(name.span)
         })?;
-        Ok(Test { name: name.text.clone(), kind })
+        Ok(Test::new(&name.text, kind))
     }
 
     fn case(&mut self, case: &'a syntax::Case, design: &Design, env: &Env<'a>) -> Eval<Case> {
@@ -70,7 +70,7 @@ impl<'a> Elaborator<'a> {
             }
             None => {}
         }
-        Ok(Case { operands: Some(values), stimulus })
+        Ok(Case::new(Some(values), stimulus))
     }
 
     /// The `cycles` of [`Design::stimulus`].
@@ -133,7 +133,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         let end = End::After(rows.len() as u64 - 1);
-        Ok(Case { operands: None, stimulus: Stimulus::new(rows, end) })
+        Ok(Case::new(None, Stimulus::new(rows, end)))
     }
 
     fn sweep(&mut self, sweep: &'a syntax::Sweep, design: &Design, env: &Env<'a>) -> Eval<Sweep> {

@@ -15,6 +15,7 @@ const FORMAT: u128 = 1;
 /// The cycles of one test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
+#[non_exhaustive]
 pub enum Counts {
     /// Of one run.
     Case(u64),
@@ -79,6 +80,7 @@ impl fmt::Display for Counts {
 
 /// For the name of each circuit file in a folder, the counts of each of its tests. It displays as the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Baseline(pub BTreeMap<String, BTreeMap<String, Counts>>);
 
 impl Baseline {

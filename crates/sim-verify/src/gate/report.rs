@@ -95,7 +95,7 @@ impl Report {
     }
 
     /// Whether `finding` lets the gate pass.
-    pub fn allows(&self, finding: &Finding) -> bool {
+    pub(super) fn allows(&self, finding: &Finding) -> bool {
         match finding.status {
             Standing::Passed | Standing::Tolerated => true,
             Standing::Changed | Standing::New | Standing::Gone => self.is_accepted,

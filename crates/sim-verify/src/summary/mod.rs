@@ -148,7 +148,7 @@ impl fmt::Display for Example {
 
 impl Summary {
     /// How many combinations, draws or rows it has, or would have if it had not ended early.
-    pub fn planned(&self) -> u64 {
+    pub(crate) fn planned(&self) -> u64 {
         let positions = self.shard.unwrap_or_default().of(self.sweep.size);
         positions.end - positions.start
     }
