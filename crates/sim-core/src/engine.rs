@@ -90,7 +90,6 @@ pub struct Watch {
     places: HashMap<Signal, (usize, u32)>,
     words: usize,
     goal: Option<Signal>,
-    traced: bool,
 }
 
 impl Watch {
@@ -123,11 +122,6 @@ impl Watch {
         Self { goal: Some(goal), ..self.with(netlist, [goal]) }
     }
 
-    /// Says that the frame of every cycle will be wanted. It changes an engine's speed and nothing else.
-    pub fn traced(self) -> Self {
-        Self { traced: true, ..self }
-    }
-
     /// The signals, in the order of a frame.
     pub fn signals(&self) -> &[Signal] {
         &self.signals
@@ -152,10 +146,5 @@ impl Watch {
     /// See [`with_goal`](Self::with_goal).
     pub fn goal(&self) -> Option<Signal> {
         self.goal
-    }
-
-    /// See [`traced`](Self::traced).
-    pub fn is_traced(&self) -> bool {
-        self.traced
     }
 }

@@ -37,7 +37,7 @@ fn equal_operations_are_shared() {
         w3: 63 = And w1 w2
         slot2 <- w3
     "#]]
-    .assert_eq(&edge(64, "(a * b) & (b * a >> 1)"));
+    .assert_eq(&edge(64, "(a * b) ^ (b * a >> 1)"));
 }
 
 #[test]

@@ -61,7 +61,7 @@ impl TextWave {
         let port = |net: &Net| (net.name.clone(), net.bus.clone());
         let (inputs, outputs) = (netlist.inputs().iter().map(port), netlist.outputs().iter().map(port));
         let buses: Vec<(String, Bus)> = inputs.chain(inner(netlist, selection)?).chain(outputs).collect();
-        *watch = std::mem::take(watch).with(netlist, buses.iter().flat_map(|(_, bus)| bus.signals.clone())).traced();
+        *watch = std::mem::take(watch).with(netlist, buses.iter().flat_map(|(_, bus)| bus.signals.clone()));
         let row = |(name, bus): (String, Bus)| Row {
             name: printable(&name),
             fields: fields(watch, &bus.signals),

@@ -77,7 +77,7 @@ impl Trace {
         let children = occupied_children(netlist, &nets);
         let sources = sources(netlist);
         let signals = nets.iter().flatten().flat_map(|net| &net.bus.signals).map(|signal| sources[signal.index()]);
-        *watch = std::mem::take(watch).with(netlist, signals).traced();
+        *watch = std::mem::take(watch).with(netlist, signals);
 
         let clock = Stream::new(View::Wires, &Encoding::Unsigned(1), Vec::new());
         let mut declarer =

@@ -6,6 +6,12 @@ use sim_vector::Vector;
 
 use crate::error::{Error, Result};
 
+/// With fewer lanes at work than this, one stimulus at a time is faster.
+const FEW_LANES: usize = 32;
+
+/// A few runs of this many cycles take longer in lanes than compiling does.
+const LONG_RUN: u64 = 10_000;
+
 /// What `--engine` takes. One that is named is used or refused, never swapped for another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum EngineChoice {
@@ -39,11 +45,20 @@ impl EngineChoice {
     }
 
     /// An engine for a sweep of about `runs` runs.
-    pub fn batches(self, plan: Plan<'_>, _runs: u64) -> Result<Box<dyn BatchEngine + '_>> {
+    pub fn batches(self, plan: Plan<'_>, runs: u64) -> Result<Box<dyn BatchEngine + '_>> {
         Ok(match self {
             Self::Reference => Box::new(ReferenceBatches(plan)),
             Self::Compiled => Box::new(CompiledBatches::new(plan).map_err(Error::new)?),
-            Self::Auto | Self::Vector => Box::new(Vector::new(plan)),
+            Self::Vector => Box::new(Vector::new(plan)),
+            Self::Auto => {
+                let vector = Vector::new(plan);
+                let is_long = plan.design.handshake.is_none() && plan.cycles >= LONG_RUN;
+                let is_sparse = vector.lanes() < FEW_LANES || is_long && runs < FEW_LANES as u64;
+                match is_sparse.then(|| CompiledBatches::new(plan)) {
+                    Some(Ok(compiled)) => Box::new(compiled),
+                    _ => Box::new(vector),
+                }
+            }
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sim_lang::{Circuit, Disk, Elaborated, Options, nearest};
+use sim_lang::{Circuit, Disk, Elaborated, Options, nearest, parse_number};
 
 use crate::bundled::{self, Bundled};
 use crate::error::{Error, Result};
@@ -22,6 +22,17 @@ pub struct CircuitArgs {
 pub fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     Ok((name.trim().into(), value.trim().into()))
+}
+
+/// Reads a number as a port would, or as in `2e8`.
+pub fn count(text: &str) -> std::result::Result<u64, &'static str> {
+    let text = text.trim();
+    let scientific = || {
+        let (lead, power) = text.split_once(['e', 'E'])?;
+        lead.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(power.parse().ok()?)?)
+    };
+    let number = parse_number(text).map_or_else(scientific, |number| number.try_into().ok());
+    number.ok_or("expected a whole number from 0 to 2^64 - 1, as in 5000, 2_000_000 or 2e8")
 }
 
 /// A circuit, with the files that no output may replace.
@@ -59,6 +70,10 @@ pub fn open(path: &Path) -> Result<Opened> {
             Some(near) => error.help(format!("did you mean `{near}`?")),
             None => error.help("`vsim list` names the bundled circuits"),
         });
+    }
+    if path.extension().is_some_and(|extension| extension == "v" || extension == "sv") {
+        let help = format!("`vsim import {} -o F.ron` makes a circuit of it", path.display());
+        return Err(Error::new(format!("{} is Verilog, not a circuit file", path.display())).help(help));
     }
     let circuit = Circuit::open(path, &Disk)?;
     let paths = circuit.sources().map(|(name, _)| PathBuf::from(name)).chain([path.into()]).collect();

@@ -15,10 +15,16 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::commands::Cli;
+use crate::error::Status;
 
 fn main() -> ExitCode {
     let arguments = ports::spell_out(std::env::args_os().collect(), &Cli::command());
-    match Cli::parse_from(arguments).execute() {
+    let ending = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.execute(),
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => output::printed(help.print()).map(|()| Status::Success),
+    };
+    match ending {
         Ok(status) => ExitCode::from(status as u8),
         Err(error) => error.exit(),
     }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use sim_lang::{Disk, Files};
 use sim_wave::is_generated_layout;
@@ -11,14 +12,39 @@ use tempfile::TempPath;
 
 use crate::error::{Error, Result};
 
-/// Prints `text` and a newline. A reader that has gone away is no error.
+/// Standard output holds one thing only: JSON, a file that was sent there, or else text for people.
+static IS_FOR_JSON: AtomicBool = AtomicBool::new(false);
+static HAS_A_FILE: AtomicBool = AtomicBool::new(false);
+
+pub fn keep_stdout_for_json() {
+    IS_FOR_JSON.store(true, Ordering::Relaxed);
+}
+
+/// Prints `text` and a newline.
 pub fn print(text: impl Display) -> Result<()> {
+    if HAS_A_FILE.load(Ordering::Relaxed) {
+        remark(text);
+        return Ok(());
+    }
     let mut stdout = io::stdout().lock();
-    match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::writing("standard output".as_ref(), cause))
-        }
-        _ => Ok(()),
+    printed(writeln!(stdout, "{text}").and_then(|()| stdout.flush()))
+}
+
+/// Judges a write to standard output. A reader that has gone away is no error.
+pub fn printed(result: io::Result<()>) -> Result<()> {
+    unless_abandoned(result).map_err(|cause| Error::writing("standard output".as_ref(), cause))
+}
+
+fn unless_abandoned(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(|cause| if cause.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(cause) })
+}
+
+/// Reads the name of a trace, a report or the like, which is surely a slip if it is that of a circuit or a baseline.
+pub fn product(text: &str) -> std::result::Result<PathBuf, &'static str> {
+    match Path::new(text) {
+        path if path.extension().is_some_and(|extension| extension == "ron") => Err("that is a name for a circuit"),
+        path if path.ends_with("cycles.lock") => Err("that is the name of the baseline"),
+        path => Ok(path.into()),
     }
 }
 
@@ -33,6 +59,15 @@ pub fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path)
 }
 
+/// Whether both paths are given and lead to one place, which need not exist yet.
+pub fn are_one_file(a: Option<&Path>, b: Option<&Path>) -> bool {
+    let place = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        path.ancestors().find_map(|above| Some(above.canonicalize().ok()?.join(path.strip_prefix(above).ok()?)))
+    };
+    a.and_then(place).is_some_and(|a| Some(a) == b.and_then(place))
+}
+
 /// Whether a GTKWave layout may be written at `path`: not over one that the user has saved.
 pub fn is_replaceable_layout(path: &Path) -> bool {
     let is_ours = || path.is_file() && Disk.read(path).is_ok_and(|contents| is_generated_layout(&contents));
@@ -42,7 +77,7 @@ pub fn is_replaceable_layout(path: &Path) -> bool {
 /// Replaces the file at `path` with `contents`, or leaves it as it was. See [`Output::create`].
 pub fn write(path: &Path, contents: impl AsRef<[u8]>, inputs: &[PathBuf]) -> Result<()> {
     let output = Output::create(path, inputs)?;
-    output.file().write_all(contents.as_ref()).map_err(|cause| Error::writing(path, cause))?;
+    output.write(contents)?;
     output.commit()
 }
 
@@ -57,6 +92,18 @@ pub struct Output {
 impl Output {
     /// Starts a file, making its folder if need be. It refuses a `path` that is one of `inputs`.
     pub fn create(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+        if is_stdout(path) {
+            if IS_FOR_JSON.load(Ordering::Relaxed) {
+                return Err(Error::writing(path, "`--json` has standard output"));
+            }
+            HAS_A_FILE.store(true, Ordering::Relaxed);
+            #[cfg(unix)]
+            let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+            #[cfg(windows)]
+            let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+            let file = handle.map_err(|cause| Error::writing(path, cause))?.into();
+            return Ok(Self { path: path.into(), file, draft: None });
+        }
         // Following links keeps them, and finds an input under any of its names.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
         if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
@@ -71,6 +118,9 @@ impl Output {
             return Ok(Self { path: path.into(), file: File::options().write(true).open(path)?, draft: None });
         }
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        if let Some(file) = folder.ancestors().find(|above| above.is_file()) {
+            return Err(io::Error::other(format!("{} is not a folder", file.display())));
+        }
         fs::create_dir_all(folder)?;
         let create = |draft: &Path| File::create_new(draft);
         let (file, draft) = tempfile::Builder::new().prefix(".vsim-").make_in(folder, create)?.into_parts();
@@ -85,6 +135,10 @@ impl Output {
     /// Unbuffered. `&File` can write and seek.
     pub fn file(&self) -> &File {
         &self.file
+    }
+
+    pub fn write(&self, contents: impl AsRef<[u8]>) -> Result<()> {
+        unless_abandoned(self.file().write_all(contents.as_ref())).map_err(|cause| Error::writing(&self.path, cause))
     }
 
     pub fn commit(self) -> Result<()> {

@@ -10,6 +10,7 @@ use sim_lang::{Circuit, Elaborated, nearest, parse_number};
 
 use crate::error::{Error, Result};
 use crate::load::assignment;
+use crate::output::remark;
 
 /// The values given to input ports.
 #[derive(Clone, Debug, clap::Args)]
@@ -66,6 +67,14 @@ impl PortArgs {
                 return Err(Error::new(format!("the input `{name}` is given twice")));
             }
         }
+        // The flag wins, but whoever typed it may have meant the port.
+        for (_, Net { name, .. }, _) in operands.iter().filter(|(.., text)| text.is_none()) {
+            let is_typed =
+                |argument: OsString| argument.to_string_lossy().split('=').next() == Some(&format!("--{name}"));
+            if std::env::args_os().any(is_typed) {
+                remark(format!("warning: `--{name}` is a flag of vsim's; the input is set with `--set {name}=VALUE`"));
+            }
+        }
         Ok(operands)
     }
 
@@ -93,7 +102,9 @@ fn unknown(name: &str, design: &Design, command: &Command) -> Error {
     match nearest(name, ports.iter().copied().chain(flags(command))) {
         Some(near) => error.help(format!("did you mean `--{near}`?")),
         None if ports.is_empty() => error.help("this circuit takes no inputs"),
-        None => error.help(format!("the inputs are `{}`", ports.join("`, `"))),
+        None => {
+            error.help(format!("the inputs are `{}`; a parameter is set with `--param NAME=VALUE`", ports.join("`, `")))
+        }
     }
 }
 
@@ -151,7 +162,7 @@ pub fn describe(circuit: &Circuit, Elaborated { design, params, .. }: &Elaborate
         ("Counters", counters.collect()),
     ];
     for (title, rows) in sections.iter().filter(|(_, rows)| !rows.is_empty()) {
-        let width = rows.iter().map(|(name, ..)| name.len()).max().unwrap_or(0);
+        let width = rows.iter().map(|(name, ..)| name.len()).filter(|&length| length <= 60).max().unwrap_or(0);
         let _ = writeln!(text, "\n{title}:");
         for (name, facts, meaning) in rows {
             let _ =

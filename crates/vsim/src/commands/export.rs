@@ -1,6 +1,5 @@
 //! `vsim export`
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use serde_json::json;
@@ -22,11 +21,11 @@ pub struct Args {
     circuit: CircuitArgs,
 
     /// The Verilog file to write
-    #[arg(short, long, value_name = "F.v")]
+    #[arg(short, long, value_name = "F.v", value_parser = crate::output::product)]
     output: PathBuf,
 
     /// Also write a self-checking bench of the circuit's cases, with their cycle counts
-    #[arg(long, value_name = "F.v")]
+    #[arg(long, value_name = "F.v", value_parser = crate::output::product)]
     testbench: Option<PathBuf>,
 }
 
@@ -65,16 +64,13 @@ impl Args {
 
 /// Replaces no file until all are complete, so that a module and its bench stay a pair.
 pub(super) fn write_together(files: &[(&PathBuf, String)], inputs: &[PathBuf]) -> Result<()> {
-    let (mut drafts, mut places) = (Vec::new(), Vec::new());
-    for (path, text) in files {
+    let mut drafts = Vec::new();
+    for (index, (path, text)) in files.iter().enumerate() {
         let draft = Output::create(path, inputs)?;
-        let folder = std::path::absolute(path).ok().and_then(|path| path.parent()?.canonicalize().ok());
-        let place = path.canonicalize().ok().or_else(|| Some(folder?.join(path.file_name()?)));
-        if place.is_some() && places.contains(&place) {
+        if files[..index].iter().any(|(other, _)| crate::output::are_one_file(Some(path), Some(other))) {
             return Err(Error::writing(path, "it is named for two outputs of this command"));
         }
-        draft.file().write_all(text.as_bytes()).map_err(|cause| Error::writing(path, cause))?;
-        places.push(place);
+        draft.write(text)?;
         drafts.push(draft);
     }
     drafts.into_iter().try_for_each(Output::commit)

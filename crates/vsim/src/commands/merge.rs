@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use sim_verify::Summary;
 
 use super::sweep::plot::PlotArgs;
-use super::sweep::{Form, report};
+use super::sweep::report;
 use crate::error::{Error, Result, Status};
 use crate::input::{complaint, read};
 
@@ -37,7 +37,7 @@ impl Args {
             .map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
         let counters: Vec<&str> = whole.counters.names().collect();
         let sketch = self.plot.sketch(&counters, whole.by.as_ref().map(|by| &by.axis), &self.shards)?;
-        let status = report(&whole, if json { Form::Json } else { Form::Text })?;
+        let status = report(&whole, json)?;
         sketch.iter().try_for_each(|sketch| sketch.draw(&whole)).map(|()| status)
     }
 }

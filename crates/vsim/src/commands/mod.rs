@@ -54,6 +54,9 @@ enum Command {
 
 impl Cli {
     pub fn execute(self) -> Result<Status> {
+        if self.json {
+            crate::output::keep_stdout_for_json();
+        }
         match self.command {
             Command::Run(args) => args.execute(self.json),
             Command::Check(args) => args.execute(self.json),

@@ -129,7 +129,7 @@ impl Recorder for Frames {
 /// The nets at `paths` in each cycle of one run, which are the same on both engines.
 pub fn trace<const N: usize>(design: &Design, operands: [u64; 2], paths: [&str; N]) -> Vec<[Reading; N]> {
     let buses = paths.map(|path| &design.netlist.find(path).unwrap_or_else(|| panic!("there is no `{path}`")).bus);
-    let watch = design.watch().with(&design.netlist, buses.iter().flat_map(|bus| bus.signals.clone())).traced();
+    let watch = design.watch().with(&design.netlist, buses.iter().flat_map(|bus| bus.signals.clone()));
     let stimulus = design.stimulus(&operands.map(BigInt::from), DEFAULT_MAX_CYCLES);
     let [reference, compiled] = engines(design, &watch).map(|mut engine| {
         let mut frames = Frames(Vec::new());

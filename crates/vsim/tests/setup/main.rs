@@ -1,5 +1,7 @@
 //! What a new user does first, in an empty folder: `list`, `new`, `completions`, `--help`, and choosing an engine.
 
+mod slips;
+
 use std::process::Command;
 
 use sim_testkit::{Ran, Sandbox};

@@ -41,8 +41,7 @@ fn the_bus_is_as_in_verilator_for_a_million_cycles() {
     for yosys in Yosys::BOTH {
         yosys.import(&folder, "system.v picorv32.v --top system -o system.ron").expect(0);
         let netlist = elaborate(&folder.read("system.ron")).unwrap().netlist;
-        let (mut engine, mut frames) =
-            (Compiled::new(&netlist, Watch::outputs(&netlist).traced()).unwrap(), Vec::new());
+        let (mut engine, mut frames) = (Compiled::new(&netlist, Watch::outputs(&netlist)).unwrap(), Vec::new());
         engine.advance(CYCLES as u64, Halt::Never, Some(&mut frames));
 
         let ports = netlist.outputs().len();

@@ -5,11 +5,12 @@ mod yosys;
 use std::path::{Component, Path, PathBuf};
 
 use serde_json::{Map, json};
-use sim_lang::{Circuit, Disk, Files, Options, decode_text};
+use sim_lang::{Circuit, Options};
 use sim_verilog::{Control, Controls, ImportError, Imported, Port};
 
 use super::export::write_together;
 use crate::error::{Error, Result, Status};
+use crate::input::read;
 use crate::output::{print, remark};
 
 /// Turn Verilog, or a Yosys netlist, into a circuit file
@@ -143,10 +144,6 @@ fn describe(Controls { reset, start, done, .. }: &Controls) -> String {
         None => format!("{job}: none"),
     });
     jobs.join(", ")
-}
-
-fn read(path: &Path) -> Result<String> {
-    Disk.read(path).and_then(|bytes| decode_text(&bytes)).map_err(|cause| Error::reading(path, cause))
 }
 
 /// With two circuits on one command line, it is easy to give `-o` the user's own.

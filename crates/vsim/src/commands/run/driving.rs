@@ -9,6 +9,7 @@ use sim_verify::read_stimulus;
 
 use crate::error::{Error, Result};
 use crate::input::{complaint, read, warn};
+use crate::load::count;
 use crate::ports::{PortArgs, value};
 
 #[derive(Debug, clap::Args)]
@@ -35,12 +36,6 @@ pub struct DriveArgs {
     /// Run inputs that are outside the spec's precondition
     #[arg(long)]
     force: bool,
-}
-
-/// Reads a number of cycles, in any form that a port takes.
-pub fn count(text: &str) -> std::result::Result<u64, &'static str> {
-    let number = sim_lang::parse_number(text.trim()).ok_or("expected a whole number, such as 1_000_000")?;
-    number.try_into().map_err(|_| "expected a number from 0 to 2^64 - 1")
 }
 
 impl DriveArgs {

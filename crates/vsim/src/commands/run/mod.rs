@@ -74,7 +74,9 @@ impl Args {
 
         let inputs = [opened.paths, self.driving.files()].concat();
         let Some((mut outcome, traced)) = plan.run(design, &mut *engine, &stimulus, &inputs)? else {
-            return Ok(Status::Success);
+            // Nobody reads the trace any more. A free run may be endless, but an operation still owes its verdict.
+            let outcome = design.handshake.map(|_| design.run(&mut *engine, &stimulus, None)).transpose()?;
+            return Ok(Status::of(outcome.is_none_or(|outcome| outcome.failures.is_empty())));
         };
         self.driving.excuse(&mut outcome);
 

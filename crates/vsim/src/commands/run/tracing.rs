@@ -7,10 +7,10 @@ use sim_core::{Design, End, Engine, Outcome, Recorder, RunError, Stimulus, Watch
 use sim_lang::nearest;
 use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window, terminal_width};
 
-use super::driving::count;
 use super::file::{Destination, Format, Written};
 use crate::error::{Error, Result};
 use crate::interrupt::{INTERRUPTED, catch_interrupts, exit_interrupted};
+use crate::load::count;
 use crate::output::remark;
 
 /// How many cycles `--wave` draws of a longer run, unless it is told which, and the most that it can be told to.
@@ -24,11 +24,11 @@ const LAST_BYTES: u64 = 1 << 30;
 #[command(next_help_heading = "Tracing")]
 pub struct TraceArgs {
     /// Write a VCD trace here, or to standard output for `-` [default with a handshake: waveforms/NAME.vcd]
-    #[arg(long, value_name = "FILE", group = "file")]
+    #[arg(long, value_name = "FILE", group = "file", value_parser = crate::output::product)]
     vcd: Option<PathBuf>,
 
     /// Write a compressed FST trace here
-    #[arg(long, value_name = "FILE", group = "file")]
+    #[arg(long, value_name = "FILE", group = "file", value_parser = crate::output::product)]
     fst: Option<PathBuf>,
 
     /// Write no trace

@@ -2,44 +2,47 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 
 use crate::error::{Error, Result};
-use crate::output::{Output, is_stdout};
+use crate::interrupt::INTERRUPTED;
+use crate::output::Output;
 
 /// It keeps the error of a write, so that the message can name the path.
 pub struct Csv<'a> {
     path: &'a Path,
-    /// `None` for standard output.
-    output: Option<Output>,
+    output: Output,
+    /// Whether the sweep is to end when the reader of a pipe has seen enough.
+    is_only_result: bool,
     error: Option<io::Error>,
 }
 
 impl<'a> Csv<'a> {
-    pub fn create(path: &'a Path, inputs: &[PathBuf]) -> Result<Self> {
-        let output = (!is_stdout(path)).then(|| Output::create(path, inputs)).transpose()?;
-        Ok(Self { path, output, error: None })
+    pub fn create(path: &'a Path, inputs: &[PathBuf], is_only_result: bool) -> Result<Self> {
+        Ok(Self { path, output: Output::create(path, inputs)?, is_only_result, error: None })
     }
 
-    /// Whether it is a pipe whose reader has seen enough. `Err` if a write has failed for any other cause.
+    /// Whether it has ended the sweep. `Err` if a write has failed for any other cause than a closed pipe.
     pub fn is_abandoned(&self) -> Result<bool> {
         match &self.error {
             Some(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::writing(self.path, cause)),
-            error => Ok(error.is_some()),
+            error => Ok(error.is_some() && self.is_only_result),
         }
     }
 
     pub fn commit(self) -> Result<()> {
-        self.output.map_or(Ok(()), Output::commit)
+        self.output.commit()
     }
 }
 
 impl Write for Csv<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = match &self.output {
-            Some(output) => output.file().write_all(bytes),
-            None => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
-        };
-        written.map(|()| bytes.len()).map_err(|cause| self.error.insert(cause).kind().into())
+        match self.output.file().write_all(bytes).map_err(|cause| self.error.insert(cause).kind()) {
+            // Ending as if by Ctrl-C keeps the failures that have been found, for the exit status.
+            Err(io::ErrorKind::BrokenPipe) => _ = INTERRUPTED.fetch_or(self.is_only_result, Ordering::Relaxed),
+            other => other?,
+        }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use clap::Command;
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 use sim_core::{Design, Draw, Net, Sampling, Sweep};
 use sim_lang::parse_number;
 use sim_verify::{Job, read_vectors};
 
 use crate::error::{Error, Result};
 use crate::input::{complaint, read, warn};
+use crate::load::count;
 use crate::ports::{PortArgs, value};
 
 #[derive(Debug, clap::Args)]
@@ -83,16 +83,6 @@ impl SamplingArgs {
             None => Err(Error::new("say which inputs to try").help("add `--all`, `--random N` or `--vectors FILE`")),
         }
     }
-}
-
-/// Reads a number as a port would, or as in `2e8`.
-pub fn count(text: &str) -> std::result::Result<u64, &'static str> {
-    let scientific = || {
-        let (lead, power) = text.split_once(['e', 'E'])?;
-        lead.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(power.parse().ok()?)?)
-    };
-    let number = parse_number(text).map_or_else(scientific, |number| number.to_u64());
-    number.ok_or("expected a whole number from 0 to 2^64 - 1, as in 5000, 2_000_000 or 2e8")
 }
 
 /// The values that each of the design's operands may take.

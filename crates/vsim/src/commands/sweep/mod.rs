@@ -18,11 +18,11 @@ use super::Cli;
 use crate::engines::EngineChoice;
 use crate::error::{Error, Result, Status};
 use crate::interrupt::exit_interrupted;
-use crate::load::CircuitArgs;
-use crate::output::{is_stdout, print, remark};
+use crate::load::{CircuitArgs, count};
+use crate::output::{are_one_file, is_stdout, print, remark};
 use crate::ports::{PortArgs, describe};
 use csv::Csv;
-use inputs::{SamplingArgs, count};
+use inputs::SamplingArgs;
 use plot::PlotArgs;
 use progress::Meter;
 use replay::Replay;
@@ -72,7 +72,7 @@ pub struct Args {
     by: Option<Axis>,
 
     /// Write a row for each run: inputs, outputs, cycles, counters and verdict. `-` is standard output
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = crate::output::product)]
     csv: Option<PathBuf>,
 
     #[command(flatten)]
@@ -155,14 +155,16 @@ impl Args {
         let inputs: Vec<PathBuf> = opened.paths.iter().chain(&self.sampling.vectors).cloned().collect();
         let counters: Vec<&str> = design.netlist.counters().iter().map(|counter| counter.name.as_str()).collect();
         let sketch = self.plot.sketch(&counters, self.by.as_ref(), &inputs)?;
-        let form = self.form(json)?;
+        if are_one_file(self.csv.as_deref(), self.plot.plot.as_deref()) {
+            return Err(Error::new("`--csv` and `--plot` name the same file"));
+        }
         let mut meter = Meter::new("");
-        let mut csv = self.csv.as_ref().map(|path| Csv::create(path, &inputs)).transpose()?;
+        let mut csv = self.csv.as_ref().map(|path| Csv::create(path, &inputs, sketch.is_none())).transpose()?;
 
         let patience = PATIENCE.filter(|_| self.max_cycles.is_none());
         let summary = self.machine.sweep(&job, design, &mut meter, patience, csv.as_mut().map(|csv| csv as _));
         if csv.as_ref().map_or(Ok(false), Csv::is_abandoned)? {
-            return Ok(Status::Success);
+            return Ok(Status::of(summary?.failures == 0));
         }
         let mut summary = summary?;
         summary.sweep.params = elaborated.params.iter().map(|param| (&param.name, param.value.clone())).collect();
@@ -170,7 +172,7 @@ impl Args {
 
         let is_interrupted = summary.stopped == Some(Stop::Interrupted);
         csv.filter(|_| !is_interrupted).map(Csv::commit).transpose()?;
-        let status = report(&summary, form)?;
+        let status = report(&summary, json)?;
         meter.conclude(&summary);
         if is_interrupted {
             remark("interrupted: the result is partial");
@@ -179,17 +181,6 @@ impl Args {
             exit_interrupted();
         }
         sketch.iter().try_for_each(|sketch| sketch.draw(&summary)).map(|()| status)
-    }
-
-    fn form(&self, json: bool) -> Result<Form> {
-        match &self.csv {
-            Some(_) if self.csv == self.plot.plot => Err(Error::new("`--csv` and `--plot` name the same file")),
-            Some(path) if is_stdout(path) && json => {
-                Err(Error::new("`--csv` and `--json` cannot both have standard output"))
-            }
-            Some(path) if is_stdout(path) => Ok(Form::Aside),
-            _ => Ok(if json { Form::Json } else { Form::Text }),
-        }
     }
 
     /// The `cycles` of [`Design::stimulus`].
@@ -212,22 +203,9 @@ impl Args {
     }
 }
 
-/// How to print a summary.
-#[derive(Clone, Copy)]
-pub(super) enum Form {
-    Text,
-    Json,
-    /// As text on standard error, since standard output is taken.
-    Aside,
-}
-
 /// Prints what a sweep found.
-pub(super) fn report(summary: &Summary, form: Form) -> Result<Status> {
-    match form {
-        Form::Text => print(summary)?,
-        Form::Json => print(serde_json::to_string(summary).map_err(Error::new)?)?,
-        Form::Aside => remark(summary),
-    }
+pub(super) fn report(summary: &Summary, json: bool) -> Result<Status> {
+    print(if json { serde_json::to_string(summary).map_err(Error::new)? } else { summary.to_string() })?;
     if summary.stopped == Some(Stop::TimeOuts) {
         let limit = grouped(summary.sweep.cycle_limit);
         remark(format!(

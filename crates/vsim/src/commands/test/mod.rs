@@ -49,11 +49,11 @@ pub struct Args {
     only: Option<String>,
 
     /// Write a JUnit XML report
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = crate::output::product)]
     junit: Option<PathBuf>,
 
     /// Write a summary in Markdown
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = crate::output::product)]
     markdown: Option<PathBuf>,
 
     /// Where to write the trace of each failing test
@@ -83,7 +83,7 @@ struct Gate<'a> {
 
 impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
-        if self.junit.is_some() && self.junit == self.markdown {
+        if output::are_one_file(self.junit.as_deref(), self.markdown.as_deref()) {
             return Err(Error::new("`--junit` and `--markdown` name the same file"));
         }
         let folders = search(&self.paths)?;
