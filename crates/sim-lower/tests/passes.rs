@@ -34,7 +34,7 @@ fn equal_operations_are_shared() {
     expect![[r#"
         w1: 64 = Mul slot1 slot0
         w2: 63 = Shr w1 1
-        w3: 63 = And w1 w2
+        w3: 64 = Xor w1 w2
         slot2 <- w3
     "#]]
     .assert_eq(&edge(64, "(a * b) ^ (b * a >> 1)"));

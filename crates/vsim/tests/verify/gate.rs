@@ -217,7 +217,7 @@ fn a_baseline_is_read_in_any_encoding_and_never_overwritten_blindly() {
         sandbox.write("rtl/cycles.lock", form);
         sandbox.vsim("test rtl --only example").expect(0);
     }
-    assert_refused(sandbox.vsim("test rtl --junit rtl/cycles.lock"), "it is an input of this command");
+    assert_refused(sandbox.vsim("test rtl --junit rtl/cycles.lock"), "that is the name of the baseline");
     let newer = lock.replace("format = 1", "format = 2");
     sandbox.write("rtl/cycles.lock", &newer);
     assert_refused(sandbox.vsim("test rtl --update"), "cycles.lock, line 2: this is format 2");

@@ -116,7 +116,7 @@ fn mistakes_are_refused_with_their_cause() {
         ("rns_divider --all --plot p.svg --measure steps", "no counter named `steps`"),
         ("rns_divider --all --plot p.png", "should end in .svg"),
         ("rns_divider --all --cycles 5", "has a handshake"),
-        ("rns_divider --all --csv - --json", "cannot both have standard output"),
+        ("rns_divider --all --csv - --json", "`--json` has standard output"),
         ("rns_divider --random 100000 --y 0", "draws in a row broke the precondition, `y != 0`"),
         ("rns_divider --vectors in.csv --csv in.csv", "it is an input of this command"),
         ("rns_divider --vectors in.csv --y 3", "has a column, and is given a value as well"),

@@ -54,7 +54,7 @@ fn a_refusal_writes_nothing() {
         ("export scale.ron -o out.v --testbench bench.v", "has no case for these parameters"),
         ("export rns_divider --param moduli=[3,5] -o out.v --testbench bench.v", "has no case for these parameters"),
         ("export awkward.ron -o out.v --testbench ./out.v", "named for two outputs"),
-        ("export awkward.ron -o out.v --testbench scale.ron", "an input of this command"),
+        ("export awkward.ron -o out.v --testbench scale.ron", "that is a name for a circuit"),
         ("export awkward.ron -o scale.ron/out.v", "cannot write scale.ron/out.v"),
     ] {
         let ran = folder.vsim(line).expect(2);

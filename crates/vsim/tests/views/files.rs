@@ -37,7 +37,7 @@ fn a_layout_follows_the_run_until_the_user_changes_it() {
 #[test]
 fn a_trace_replaces_no_input_and_names_the_path_that_it_cannot_write() {
     let sandbox = sandbox();
-    assert_refused(&sandbox, "run count.ron --cycles 1 --vcd ./count.ron", "it is an input");
+    assert_refused(&sandbox, "run count.ron --cycles 1 --vcd ./count.ron", "that is a name for a circuit");
     assert_refused(&sandbox, "run count.ron --cycles 1 --vcd count.ron/t.vcd", "cannot write count.ron/t.vcd");
     assert_refused(&sandbox, "run count.ron --cycles 1 --fst .", "it is a folder");
     assert_eq!((sandbox.read("count.ron"), listing(&sandbox, ".").len()), (COUNTER.into(), 1));

@@ -139,7 +139,7 @@ fn flags_that_do_not_apply_are_refused() {
         ("run count.ron --cycles 5 --window 3", "a range of cycles"),
         ("run count.ron --cycles 5 --last 0", "at least 1"),
         ("run count.ron --cycles 5 --depth 0", "at least 1"),
-        ("run count.ron --cycles 1e6", "a whole number"),
+        ("run count.ron --cycles 1.5", "a whole number"),
         ("run count.ron --cycles 5 --signals fxied", "did you mean `fixed`?"),
         ("run count.ron --cycles 5 --vcd a.fst", "use `--fst`"),
         ("run count.ron --cycles 5 --vcd a.gtkw", "for the layout"),
