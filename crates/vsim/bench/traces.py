@@ -52,14 +52,14 @@ def _race(bench: Bench, unit: Unit) -> list[str]:
     fill(folder, verilog | harness("names.v"))
     run(["iverilog", f"-DTOP={top}", f"{top}.v", "names.v"], folder)
     run(["vvp", "-n", "a.out"], folder)
-    everything = traced([bench.vsim, "run", *circuit, "--cycles", 1, "--vcd", file])
+    everything = traced([bench.vsim, "run", *circuit, "--raw", "--cycles", 1, "--vcd", file])
     pairs = _pair(everything, vcd.read(folder / "names.vcd"))
 
     rules = ["`verilator_config", 'tracing_off -scope "*"']
     rules += [f'tracing_on -scope "{top}.{pair.theirs}"' for pair in pairs]
     sources = {"signals.vlt": "\n".join(rules) + "\n"} | verilog | harness("trace_verilator.cpp")
     program = bench.peers.verilator(top, sources, ["--trace-vcd", "--no-trace-params", "--no-trace-top"])
-    nets = sorted({re.sub(r"(\[\d+\]|_bcd)$", "", pair.ours) for pair in pairs} - {"clk"})
+    nets = sorted({re.sub(r"\[\d+\]$", "", pair.ours) for pair in pairs} - {"clk"})
     options = ["--engine", "compiled", "--raw", "--signals", ",".join(nets)]
     commands: dict[str, Callable[[int], Command]] = {
         "vsim": lambda cycles: [bench.vsim, "run", *circuit, *options, "--cycles", cycles, "--vcd", file],
@@ -106,12 +106,10 @@ def _pair(ours: vcd.Dump, theirs: vcd.Dump) -> list[Pair]:
     by_flat = {flat(path): path for path in theirs.variables}
     pairs = []
     for path, variable in ours.variables.items():
-        if f"{path}[0]" in ours.variables or f"{path}_bcd" in ours.variables:
-            continue
-        name = flat(path.removesuffix("_bcd"))
+        name = flat(path)
         if name in by_flat and theirs.variables[by_flat[name]].width == variable.width:
             pairs.append(Pair(path, by_flat[name]))
-        elif path.endswith("_bcd") and f"{name}_0" in by_flat:
+        elif f"{name}_0" in by_flat:
             pairs += [Pair(path, by_flat[f"{name}_{digit}"], 4 * digit) for digit in range(variable.width // 4)]
     return pairs
 
