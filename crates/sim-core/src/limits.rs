@@ -4,7 +4,7 @@
 pub const FILE_BYTES: u64 = 256 << 20;
 
 /// Bytes in all the circuit files of a design. Their syntax trees take many times as much memory.
-pub const CIRCUIT_BYTES: u64 = 16 << 20;
+pub const CIRCUIT_BYTES: u64 = 24 << 20;
 
 /// Circuit files in one design.
 pub const CIRCUIT_FILES: usize = 1 << 12;

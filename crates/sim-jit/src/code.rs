@@ -39,7 +39,7 @@ fn unavailable(cause: impl Display) -> Unavailable {
 pub(crate) enum Effort {
     /// Code that is ready soon.
     Quick,
-    /// Code that runs fast.
+    /// Code that runs fast, by [forks](fork).
     Full,
 }
 
@@ -96,7 +96,7 @@ impl Code {
         };
         let entries: Vec<Entry<Routine>> = routines.iter().map(prepare).collect();
 
-        let (mut memory, mut layout) = (Executable(Some(new_module(effort)?)), Layout::new(graph));
+        let (mut memory, mut layout) = (Executable(Some(new_module()?)), Layout::new(graph));
         let module = memory.0.as_mut().expect("it was just put there");
         let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
         let mut define = |routine: &Routine, spare: usize| -> Result<FuncId, Unavailable> {
@@ -130,14 +130,14 @@ impl Code {
     }
 }
 
-fn new_module(effort: Effort) -> Result<JITModule, Unavailable> {
+fn new_module() -> Result<JITModule, Unavailable> {
     if cfg!(not(all(target_pointer_width = "64", target_endian = "little"))) {
         return Err(unavailable("it needs a 64-bit little-endian processor"));
     }
     let mut flags = settings::builder();
-    let level = if effort == Effort::Full { "speed" } else { "none" };
     let verify = if cfg!(debug_assertions) { "true" } else { "false" };
-    let choices = [("opt_level", level), ("enable_verifier", verify), ("unwind_info", "false"), ("is_pic", "false")];
+    // The graph is simplified and scheduled already. Cranelift's optimiser makes no code faster, and picorv32 slower.
+    let choices = [("opt_level", "none"), ("enable_verifier", verify), ("unwind_info", "false"), ("is_pic", "false")];
     // A frame that is larger than a page must not jump over the guard page of its stack.
     for (name, value) in choices.into_iter().chain([("enable_probestack", "true"), ("probestack_strategy", "inline")]) {
         flags.set(name, value).map_err(unavailable)?;

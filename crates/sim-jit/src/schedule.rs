@@ -13,7 +13,7 @@ use crate::step::{Step, save_overwritten};
 const DEPTH: usize = 64;
 
 /// A group is worth a branch if it has this many operations. Otherwise both arms run.
-const BRANCH_WEIGHT: usize = 12;
+const BRANCH_WEIGHT: usize = 6;
 
 /// Steps that compute `word`, given the words that are `ready`.
 pub(crate) fn compute(graph: &Graph, word: Word, ready: &FxHashSet<Word>) -> Vec<Step> {
@@ -105,7 +105,9 @@ impl<'a> Schedule<'a> {
                     schedule.groups.len() - 1
                 });
                 schedule.groups[group].selects.push(word);
-                schedule.groups[group].weight += 1;
+                // An arm that is a slot mostly keeps the old value, and a branch then saves its load and its store.
+                let holds = args[1..].iter().any(|&arm| matches!(graph[arm].op, Op::Load(_)));
+                schedule.groups[group].weight += if holds { 3 } else { 1 };
                 place.item = Item::Group(group);
                 used(args[0], region, Some(place.item));
                 used(args[1], 2 * group + 1, None);

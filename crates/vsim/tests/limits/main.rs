@@ -109,7 +109,7 @@ fn files() {
     assert_refused(&sandbox, "huge.ron", "limit of 256 MiB");
 
     sandbox.write("long.ron", " ".repeat(CIRCUIT_BYTES as usize) + "Circuit()");
-    assert_refused(&sandbox, "long.ron", "limit of 16 MiB");
+    assert_refused(&sandbox, "long.ron", "limit of 24 MiB");
 
     for index in 0..=CIRCUIT_FILES {
         let text = format!(r#"Circuit(parts: {{ "p": If(0, Instance(file: "{}.ron"), 0) }})"#, index + 1);
