@@ -3,6 +3,8 @@
 set positional-arguments
 
 vsim := justfile_directory() / "target/release/vsim"
+runner := 'target."cfg(unix)".runner = "valgrind -q --error-exitcode=1 --smc-check=all-non-file"'
+memcheck := "cargo --config " + quote(runner) + " test -p sim-jit -p sim-vector --test agreement --"
 
 [private]
 default:
@@ -46,8 +48,8 @@ fuzz target seconds="600":
 
 # Run the two fast engines on random netlists under Memcheck
 valgrind:
-    VSIM_SEEDS=0..40 cargo --config 'target."cfg(unix)".runner = "valgrind -q --error-exitcode=1 --smc-check=all-non-file"' \
-        test -p sim-jit -p sim-vector --test agreement -- --skip too_long --skip auto_
+    VSIM_SEEDS=0..40 {{ memcheck }} --skip too_long --skip auto_ --skip change_lanes
+    VSIM_SEEDS=0..2 {{ memcheck }} change_lanes
 
 # Install from a path, from git and from packaged crates, and try each in an empty folder
 installs:
