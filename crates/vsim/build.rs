@@ -22,5 +22,8 @@ fn main() -> io::Result<()> {
     }
     rows.sort();
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
-    fs::write(out.join("bundled.rs"), format!("&[\n{}]", rows.concat()))
+    fs::write(
+        out.join("bundled.rs"),
+        format!("pub static FILES: [(&str, &str); {}] = [\n{}];\n", rows.len(), rows.concat()),
+    )
 }

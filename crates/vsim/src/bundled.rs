@@ -1,21 +1,15 @@
 //! The circuits that come inside the binary.
 
-use std::io;
 use std::path::Path;
 
-use sim_lang::Files;
+use sim_lang::{Circuit, Report};
 
-/// Each file's path below `circuits/`, and its text.
-pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
+// `FILES`: each file's path below `circuits/`, and its text.
+include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
 
-/// Reads from [`FILES`].
-pub struct Bundled;
-
-impl Files for Bundled {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let file = FILES.iter().find(|(name, _)| Path::new(name) == path);
-        file.map(|(_, text)| text.as_bytes().to_vec()).ok_or_else(|| io::ErrorKind::NotFound.into())
-    }
+/// Opens the circuit at a path that [`circuits`] or [`find`] gave.
+pub fn open(path: &Path) -> Result<Circuit, Report> {
+    Circuit::open(path, &FILES)
 }
 
 /// The name and path of each circuit that stands on its own. Other folders hold blocks of these.

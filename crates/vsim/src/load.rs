@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use sim_lang::{Circuit, Disk, Elaborated, Options, nearest, parse_number};
 
-use crate::bundled::{self, Bundled};
+use crate::bundled;
 use crate::error::{Error, Result};
 
 /// The arguments that choose a design.
@@ -61,7 +61,7 @@ pub fn open(path: &Path) -> Result<Opened> {
     let path = if (!path.exists() || path.is_dir()) && spelled_out.is_file() { &spelled_out } else { path };
     let is_missing = path.try_exists().is_ok_and(|exists| !exists);
     if let Some(bundled) = bundled::find(path).filter(|_| is_missing || path.is_dir()) {
-        return Ok(Opened { circuit: Circuit::open(bundled, &Bundled)?, paths: Vec::new() });
+        return Ok(Opened { circuit: bundled::open(bundled)?, paths: Vec::new() });
     }
     if is_missing {
         let error = Error::new(format!("there is no file or bundled circuit named `{}`", path.display()));

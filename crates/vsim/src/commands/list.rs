@@ -1,9 +1,8 @@
 //! `vsim list`
 
 use serde_json::json;
-use sim_lang::Circuit;
 
-use crate::bundled::{self, Bundled};
+use crate::bundled;
 use crate::error::{Result, Status};
 use crate::output::print;
 
@@ -18,7 +17,7 @@ impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
         let mut circuits = Vec::new();
         for (name, path) in bundled::circuits() {
-            circuits.push((path.starts_with("examples"), name, Circuit::open(path, &Bundled)?.description()));
+            circuits.push((path.starts_with("examples"), name, bundled::open(path)?.description()));
         }
         circuits.sort();
         if json {

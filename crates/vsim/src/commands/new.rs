@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use sim_lang::{Circuit, nearest};
+use sim_lang::nearest;
 
-use crate::bundled::{self, Bundled};
+use crate::bundled;
 use crate::error::{Error, Result, Status};
 use crate::output::{print, write};
 
@@ -61,7 +61,7 @@ impl Args {
                 return Err(Error::new(format!("there is no bundled circuit named `{from}`")).help(help));
             }
         };
-        let (circuit, folder) = (Circuit::open(original, &Bundled)?, original.parent().unwrap_or(original));
+        let (circuit, folder) = (bundled::open(original)?, original.parent().unwrap_or(original));
         let beside = |block: &Path| path.with_file_name(block.strip_prefix(folder).unwrap_or(block));
         let place = |name: &Path| if name == original { path.into() } else { beside(name) };
         let files: Vec<(PathBuf, String)> =
