@@ -1,21 +1,21 @@
 //! The vector engine.
 
-use rustc_hash::FxHashSet;
 use sim_core::{BatchEngine, Plan, Worker};
 use sim_lower::{Graph, Job, Op, Routine, Slot, Word};
 
 use crate::InstructionSet;
-use crate::lane::BLOCK;
-use crate::program::{Column, Program};
-use crate::rewrite::narrow_early;
+use crate::lane::{BLOCK, size_for};
+use crate::layout::Layout;
+use crate::program::{Program, Target};
+use crate::rewrite::{narrow_early, without_halt};
 use crate::runner::Runner;
-use crate::translate::translate;
 
-/// The most lanes. Up to here, fewer calls of kernels gain more than is lost by leaving the first-level cache.
+/// The most lanes. Up to here, what is done once for a group shrinks by more than is lost by leaving the first-level
+/// cache.
 const LANES: usize = 1024;
 
-/// What the columns of an edge should fit in: a small second-level cache.
-const CACHE_BYTES: usize = 1 << 19;
+/// What the columns of a group should fit in: half of a small second-level cache.
+const CACHE_BYTES: usize = 1 << 18;
 
 /// What the RAMs of one worker's lanes may take, unless those of two runs are larger.
 const RAM_BYTES: usize = 1 << 26;
@@ -25,12 +25,13 @@ pub struct Vector<'a> {
     pub(crate) plan: Plan<'a>,
     pub(crate) set: InstructionSet,
     pub(crate) job: Job,
-    pub(crate) launch: Program,
+    pub(crate) layout: Layout,
+    pub(crate) launch: Box<dyn Program>,
     /// A rising edge for the runs that are not over.
-    pub(crate) edge: Program,
+    pub(crate) edge: Box<dyn Program>,
     /// Finds the runs that are over now. If it is empty, the next edge finds them.
-    pub(crate) probe: Program,
-    pub(crate) check: Program,
+    pub(crate) probe: Box<dyn Program>,
+    pub(crate) check: Box<dyn Program>,
     /// Each lane's place in the batch.
     pub(crate) run: Slot,
     /// Each lane's copy of the RAMs.
@@ -59,23 +60,27 @@ impl<'a> Vector<'a> {
         // once. If not, each run spends one more edge standing still, in which the work is shared with the others.
         let size = |graph: &Graph, roots: Vec<Word>| graph.cone(roots, |_| false).len();
         let is_quick = 4 * size(graph, vec![ended]) <= size(graph, edge.roots());
-        let (over, nothing) = ([(job.is_over, ended)], Routine::of_stores(graph, Vec::new()));
-        let (halt, in_edge, in_probe) =
-            if is_quick { (graph.load(job.is_over), &[][..], &over[..]) } else { (ended, &over[..], &[][..]) };
+        let halt = if is_quick { graph.load(job.is_over) } else { ended };
+        let (mut edge, mut probe) =
+            (without_halt(graph, &Routine { halt, ..edge }), Routine::of_stores(graph, Vec::new()));
+        if is_quick { &mut probe } else { &mut edge }.stores.push((job.is_over, ended));
 
-        let launch = translate(graph, set, &job.launch, &[], bank);
-        let edge = translate(graph, set, &Routine { halt, ..edge }, in_edge, bank);
-        let (probe, check) =
-            (translate(graph, set, &nothing, in_probe, bank), translate(graph, set, &job.check, &[], bank));
-
-        let lane_bytes: usize = edge.columns().collect::<FxHashSet<Column>>().iter().map(|column| column.size).sum();
-        let ram_bytes: usize = graph.rams().iter().map(|ram| 2 * size_of_val(&ram.initial[..])).sum();
-        let lanes = (CACHE_BYTES / lane_bytes.max(1) / BLOCK * BLOCK)
-            .clamp(BLOCK, LANES)
-            .min(RAM_BYTES / ram_bytes.max(1))
-            .max(1);
-        Self { plan, set, job, launch, edge, probe, check, run, bank, lanes }
+        let stored = job.launch.stores.iter().chain(&job.check.stores).map(|&(slot, _)| slot);
+        let slots: Vec<Slot> = job.operands.iter().copied().chain(stored).chain([run, bank]).collect();
+        let routines = [&job.launch, &edge, &probe, &job.check];
+        let lanes = lanes(graph, &slots, routines.map(|it| size(graph, it.roots())).iter().sum());
+        let layout = Layout::new(graph, slots, lanes);
+        let target = Target { set, layout: &layout, bank: graph.load(bank) };
+        let [launch, edge, probe, check] = routines.map(|routine| target.program(graph, routine));
+        Self { plan, set, job, layout, launch, edge, probe, check, run, bank, lanes }
     }
+}
+
+/// How many lanes a job has room for. A portable program takes about a byte of each for every four `operations`.
+fn lanes(graph: &Graph, slots: &[Slot], operations: usize) -> usize {
+    let lane_bytes = slots.iter().map(|&slot| size_for(graph.slot_bits(slot))).sum::<usize>() + operations / 4;
+    let ram_bytes: usize = graph.rams().iter().map(|ram| 2 * size_of_val(&ram.initial[..])).sum();
+    (CACHE_BYTES / lane_bytes / BLOCK * BLOCK).clamp(BLOCK, LANES).min(RAM_BYTES / ram_bytes.max(1)).max(1)
 }
 
 /// The edge of `job` with the counting of cycles in it, and whether a run is over.

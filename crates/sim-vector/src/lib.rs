@@ -1,19 +1,24 @@
 //! vsim's vector engine: hundreds of stimuli at once, in SIMD lanes.
 //!
-//! Each word of a [job](sim_lower::Job) is a *column*, with one number for each run in the narrowest integer that
-//! holds it. Each operation is a *kernel*: a loop over whole columns, which the compiler has vectorised for each
-//! [`InstructionSet`]. One call then serves hundreds of runs, so nothing needs compiling when the engine starts.
+//! Each slot of a [job](sim_lower::Job) is a *column*, with one number for each run in the narrowest integer that
+//! holds it. Each routine becomes a *program* over those columns. With AVX2 or AVX-512 that is machine code, which
+//! keeps its words in registers. On any other [`InstructionSet`] it is a list of loops that rustc has vectorised.
 
-mod arena;
+mod divisor;
 mod engine;
 mod instruction_set;
-mod kernels;
 mod lane;
-mod patterns;
+mod layout;
+#[cfg(target_arch = "x86_64")]
+mod native;
+mod portable;
 mod program;
 mod rewrite;
 mod runner;
-mod translate;
+mod scalar;
+mod sieve;
+#[cfg(test)]
+mod tests;
 
 pub use engine::Vector;
 pub use instruction_set::InstructionSet;

@@ -1,80 +1,44 @@
-//! A routine as a list of kernels, and the columns that they work on.
+//! What the two kinds of program have in common.
 
-use sim_lower::{Op, RamId, Slot};
+use sim_lower::{Graph, Routine, Word};
 
-use crate::instruction_set::{Kernel, ManyKernel};
-use crate::lane::Size;
+use crate::InstructionSet;
+use crate::instruction_set::Level;
+use crate::lane::Line;
+use crate::layout::Layout;
+use crate::portable::Portable;
+use crate::scalar::Rams;
 
-/// A column that has no place in memory yet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Column {
-    pub home: Home,
-    pub size: Size,
+/// A routine that never halts, ready to run in lanes.
+pub(crate) trait Program: Send + Sync {
+    /// How much memory it works in, slots included.
+    fn lines(&self) -> usize;
+
+    /// About how long it takes, as operations on vectors for each 32 lanes.
+    fn cost(&self) -> usize;
+
+    /// Runs it on the first `count` lanes. Others in their last block may be left with anything.
+    fn run(&self, memory: &mut [Line], rams: &mut Rams, count: usize);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Home {
-    /// It lasts as long as its run.
-    Slot(Slot),
-    /// It lasts until its last use in one program. Those with one number and size take turns in one place.
-    Scratch(usize),
+/// What a program is made for.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    pub set: InstructionSet,
+    pub layout: &'a Layout,
+    /// Which copy of the RAMs is each lane's.
+    pub bank: Word,
 }
 
-/// What a step does.
-pub(crate) enum Work {
-    /// Fills one output from at most three inputs.
-    Kernel(Kernel),
-    /// The same from more.
-    Many(ManyKernel),
-    /// The rest work on lanes of 64 bits, one lane at a time. This has the arguments and results of its operation.
-    Long(Op),
-    /// From the bank and the address.
-    Read(RamId),
-    /// From the bank, the address, the data, the mask and the enable.
-    Write(RamId),
-}
-
-pub(crate) struct Step {
-    pub work: Work,
-    pub outputs: Vec<Column>,
-    pub inputs: Vec<Column>,
-}
-
-#[derive(Default)]
-pub(crate) struct Program {
-    pub steps: Vec<Step>,
-}
-
-impl Program {
-    pub fn columns(&self) -> impl Iterator<Item = Column> {
-        self.steps.iter().flat_map(|step| step.outputs.iter().chain(&step.inputs)).copied()
-    }
-
-    /// About how long it takes, as the bytes that it reads and writes for each lane.
-    pub fn cost(&self) -> usize {
-        self.columns().map(|column| column.size).sum()
-    }
-
-    /// Numbers the scratch columns again so that few are left, since all that fits the cache runs faster.
-    pub fn reuse_scratch(&mut self, count: usize) {
-        let (mut numbers, mut free, mut made) = (vec![None; count], [const { Vec::new() }; 9], [0; 9]);
-        // Going backwards, a column comes to life at its last use and ends at the step that fills it.
-        for step in self.steps.iter_mut().rev() {
-            let mut ended = Vec::new();
-            let (outputs, inputs) =
-                (step.outputs.iter_mut().map(|it| (it, true)), step.inputs.iter_mut().map(|it| (it, false)));
-            for (column, is_output) in outputs.chain(inputs) {
-                let Home::Scratch(old) = column.home else { continue };
-                let new = *numbers[old].get_or_insert_with(|| {
-                    free[column.size].pop().unwrap_or_else(|| {
-                        made[column.size] += 1;
-                        made[column.size] - 1
-                    })
-                });
-                column.home = Home::Scratch(new);
-                ended.extend(is_output.then_some((column.size, new)));
+impl Target<'_> {
+    /// The portable kind also serves for a routine that is too long, and on a system that forbids new code.
+    pub fn program(self, graph: &mut Graph, routine: &Routine) -> Box<dyn Program> {
+        match self.set.level() {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 | Level::Avx512 if let Some(native) = crate::native::Native::new(graph, routine, self) => {
+                Box::new(native)
             }
-            ended.into_iter().for_each(|(size, number)| free[size].push(number));
+            _ => Box::new(Portable::new(graph, routine, self)),
         }
     }
 }

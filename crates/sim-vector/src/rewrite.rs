@@ -1,8 +1,64 @@
-//! Trading work in wide lanes for more work in narrow ones, which is up to eight times cheaper.
+//! Making a routine fit for lanes.
 
 use rustc_hash::FxHashMap;
-use sim_lower::{Graph, Op, Routine, Word};
+use sim_lower::{Graph, Op, Routine, Slot, Word, Write};
 
+/// How a store changes its slot.
+pub(crate) enum Change {
+    /// By this much.
+    Add(Word),
+    /// To each value if the condition before it is 1, so that the last of those counts.
+    Loads(Vec<(Word, Word)>),
+    Other,
+}
+
+impl Change {
+    pub fn of(graph: &mut Graph, slot: Slot, mut value: Word) -> Self {
+        let (old, mut loads) = (graph.load(slot), Vec::new());
+        if let (Op::Add, &[a, b]) = (graph[value].op, &graph[value].args[..])
+            && (a == old || b == old)
+            && graph[value].bits == graph[old].bits
+        {
+            return Self::Add(if a == old { b } else { a });
+        }
+        while let (Op::Select, &[condition, yes, no]) = (graph[value].op, &graph[value].args[..]) {
+            let (condition, new, rest) =
+                if yes == old { (graph.not(condition), no, yes) } else { (condition, yes, no) };
+            loads.push((condition, new));
+            value = rest;
+        }
+        loads.reverse();
+        if value == old { Self::Loads(loads) } else { Self::Other }
+    }
+}
+
+/// A routine that never halts, and changes nothing where `routine` would. Lanes cannot halt one by one.
+///
+/// Most stores already have conditions, and one more term in those is cheaper than a choice for each slot.
+pub(crate) fn without_halt(graph: &mut Graph, routine: &Routine) -> Routine {
+    let (enable, zero) = (graph.not(routine.halt), graph.constant(0));
+    let store = |&(slot, value): &(Slot, Word)| {
+        let old = graph.load(slot);
+        let new = match Change::of(graph, slot, value) {
+            Change::Add(amount) => {
+                let amount = graph.select(enable, amount, zero);
+                graph.make(Op::Add, graph[old].bits, &[old, amount])
+            }
+            Change::Loads(loads) => loads.into_iter().fold(old, |rest, (condition, new)| {
+                let condition = graph.binary(Op::And, enable, condition);
+                graph.select(condition, new, rest)
+            }),
+            Change::Other => graph.select(enable, value, old),
+        };
+        (slot, new)
+    };
+    let stores = routine.stores.iter().map(store).collect();
+    let writes = routine.writes.iter().map(|it| Write { enable: graph.binary(Op::And, enable, it.enable), ..*it });
+    Routine { halt: zero, stores, writes: writes.collect() }
+}
+
+/// Trades work in wide lanes for more work in narrow ones, which is up to eight times cheaper.
+///
 /// A priority encoder asks for the length of half of its input, and whether that input is 0. One length gives both.
 pub(crate) fn narrow_early(graph: &mut Graph, routine: &Routine) -> Routine {
     let mut halved: FxHashMap<Word, Word> = FxHashMap::default();

@@ -1,8 +1,8 @@
 //! Keeping the lanes full.
 //!
 //! Runs are launched together in the *fresh* group. One that is over stands still until that has wasted as much as it
-//! costs to report it and close the gap. When half are over, the rest join the *stragglers*, who are clocked in the
-//! same way whenever there is no room for more. So every kernel has at least half of its lanes to work on.
+//! costs to report it and close the gap. Then the rest join the *stragglers*, who are clocked in the same way
+//! whenever there is no room for more.
 
 use std::sync::atomic::AtomicBool;
 
@@ -10,89 +10,90 @@ use sim_core::{Batch, Results, Stopped, Verdict, Worker};
 use sim_lower::Slot;
 
 use crate::Vector;
-use crate::arena::{Arena, Linked, Map, Place};
-use crate::lane::{BLOCK, Lane, lanes_mut, with_lane};
-use crate::translate::slot_column;
+use crate::lane::{BLOCK, Lane, Line, with_lane};
+use crate::layout::Place;
+use crate::sieve::{SCALAR_COPY, Sieve};
 
 const FRESH: usize = 0;
 const STRAGGLERS: usize = 1;
 
 /// Runs in the first lanes of one set of slots.
-struct Group<'a> {
+#[derive(Clone, Copy, Default)]
+struct Group {
     count: usize,
     /// If the runs are neighbours in the batch, the first.
     first: Option<usize>,
-    edge: Linked<'a>,
-    probe: Linked<'a>,
-    check: Linked<'a>,
-    /// All that a run takes along when it changes lanes.
-    state: Vec<Place>,
-    is_over: Place,
-    run: Place,
-    bank: Place,
-    verdict: Place,
-    /// The cycles, the counters and the outputs.
-    numbers: Vec<Place>,
 }
 
 pub(crate) struct Runner<'a> {
     engine: &'a Vector<'a>,
-    arena: Arena,
-    launch: Linked<'a>,
+    /// A half for each group.
+    memory: Vec<Line>,
+    rams: Vec<(usize, Vec<u64>)>,
+    free_banks: Vec<u16>,
+    groups: [Group; 2],
+    /// The lanes of the group that was last clocked whose runs go on.
+    alive: Sieve,
+    /// All that a run takes along when it changes lanes.
+    state: Vec<Place>,
+    /// The cycles, the counters and the outputs.
+    numbers: Vec<Place>,
     operands: Vec<Place>,
-    groups: [Group<'a>; 2],
+    is_over: Place,
+    run: Place,
+    bank: Place,
+    verdict: Place,
     /// How many edges it takes as long to clock as to retire a group.
     retiring_cost: f32,
-    free_banks: Vec<u16>,
-    /// The lanes of the group that was last clocked: a word for each block, with a bit for each run that goes on.
-    alive: Vec<u64>,
-    /// The lanes that are picked out of a group.
-    picked: Vec<u16>,
-    /// Where columns move from and to, counted in their own lanes.
-    moves: Vec<(usize, usize)>,
+}
+
+/// The part of `memory` that is the group's.
+fn half(memory: &mut [Line], group: usize) -> &mut [Line] {
+    let lines = memory.len() / 2;
+    &mut memory[group * lines..][..lines]
 }
 
 impl<'a> Runner<'a> {
     pub fn new(engine: &'a Vector<'a>) -> Self {
-        let (job, mut map) = (&engine.job, Map::new(engine.lanes.div_ceil(BLOCK)));
-        let has_rams = !job.graph.rams().is_empty();
-        let groups = [FRESH, STRAGGLERS].map(|group| {
-            let [edge, probe, check] =
-                [&engine.edge, &engine.probe, &engine.check].map(|program| map.link(group, program));
-            let mut place = |slot: Slot| map.place(group, slot_column(&job.graph, slot));
-            let state = job
-                .launch
-                .stores
-                .iter()
-                .map(|&(slot, _)| slot)
-                .chain([engine.run])
-                .chain(has_rams.then_some(engine.bank));
-            let state = state.map(&mut place).collect();
-            let numbers =
-                [&job.cycles].into_iter().chain(&job.counters).chain(&job.outputs).map(|&slot| place(slot)).collect();
-            let [is_over, run, bank, verdict] = [job.is_over, engine.run, engine.bank, job.verdict].map(place);
-            Group { count: 0, first: None, edge, probe, check, state, is_over, run, bank, verdict, numbers }
-        });
-        let launch = map.link(FRESH, &engine.launch);
-        let operands = job.operands.iter().map(|&slot| map.place(FRESH, slot_column(&job.graph, slot))).collect();
-        let rams =
-            job.graph.rams().iter().map(|ram| (ram.initial.len(), vec![0; 2 * engine.lanes * ram.initial.len()]));
-        let arena = Arena::new(&map, rams.collect());
-
-        let moving: usize = groups[FRESH].state.iter().map(|place| 3 * place.size).sum();
-        let retiring_cost = (engine.check.cost() + moving) as f32 / (engine.edge.cost() + engine.probe.cost()) as f32;
-        let (free_banks, alive, picked, moves) = Default::default();
-        Self { engine, arena, launch, operands, groups, retiring_cost, free_banks, alive, picked, moves }
+        let Vector { job, layout, launch, edge, probe, check, lanes, .. } = engine;
+        let places = |slots: &[Slot]| slots.iter().map(|&slot| layout[slot]).collect::<Vec<Place>>();
+        let [is_over, run, bank, verdict] =
+            [job.is_over, engine.run, engine.bank, job.verdict].map(|slot| layout[slot]);
+        let rams = job.graph.rams().iter().map(|ram| (ram.initial.len(), vec![0; 2 * lanes * ram.initial.len()]));
+        let rams: Vec<(usize, Vec<u64>)> = rams.collect();
+        let stored = job.launch.stores.iter().map(|&(slot, _)| layout[slot]);
+        let state: Vec<Place> = stored.chain([run]).chain(rams.first().map(|_| bank)).collect();
+        let (alive, numbers) =
+            (Sieve::new(engine.set), places(&[&[job.cycles][..], &job.counters, &job.outputs].concat()));
+        let moving = state.iter().map(|place| alive.cost(place.size)).sum::<usize>() + numbers.len() * SCALAR_COPY;
+        // It is also seen as one long column of each size, and a column is made of whole blocks.
+        let lines = [launch, edge, probe, check].iter().fold(0, |most, it| it.lines().max(most)).next_multiple_of(8);
+        Self {
+            engine,
+            memory: vec![Line([0; BLOCK]); 2 * lines],
+            rams,
+            free_banks: Vec::new(),
+            groups: Default::default(),
+            alive,
+            state,
+            numbers,
+            operands: places(&job.operands),
+            is_over,
+            run,
+            bank,
+            verdict,
+            retiring_cost: (check.cost() + moving) as f32 / (edge.cost() + probe.cost()) as f32,
+        }
     }
 
     #[inline(always)]
     fn run_batch(&mut self, batch: &Batch, results: &mut Results, stop: &AtomicBool) -> Result<(), Stopped> {
         let lanes = self.engine.lanes;
         let mut launched = 0;
-        self.groups.iter_mut().for_each(|group| group.count = 0);
-        self.free_banks = (0..2 * lanes as u16).filter(|_| !self.arena.rams.is_empty()).collect();
+        self.groups = Default::default();
+        self.free_banks = (0..2 * lanes as u16).filter(|_| !self.rams.is_empty()).collect();
         loop {
-            let [fresh, stragglers] = self.groups.each_ref().map(|group| group.count);
+            let [fresh, stragglers] = self.groups.map(|group| group.count);
             // There is always room for half of a launch among the stragglers, or none is made.
             let group = match (fresh, stragglers) {
                 (1.., _) => FRESH,
@@ -112,122 +113,84 @@ impl<'a> Runner<'a> {
     /// Fills the fresh group with the runs from `first` on, and says how many it took.
     #[inline(always)]
     fn launch(&mut self, batch: &Batch, first: usize) -> usize {
-        let (job, arena, group) = (&self.engine.job, &mut self.arena, &mut self.groups[FRESH]);
-        let count = self.engine.lanes.min(batch.runs - first);
-        (group.count, group.first) = (count, Some(first));
+        let (Vector { job, launch, probe, lanes, .. }, memory) = (self.engine, half(&mut self.memory, FRESH));
+        let count = (batch.runs - first).min(*lanes);
+        self.groups[FRESH] = Group { count, first: Some(first) };
         for ((&place, &slot), column) in self.operands.iter().zip(&job.operands).zip(&batch.operands) {
             let (operands, mask) = (&column[first..first + count], sim_lower::mask(job.graph.slot_bits(slot)));
-            with_lane!(place.size, T => for (lane, operand) in arena.lanes_mut::<T>(place, count).iter_mut().zip(operands) {
+            with_lane!(place.size, T => for (lane, operand) in place.lanes_mut::<T>(memory, count).iter_mut().zip(operands) {
                 *lane = T::of(operand & mask);
             });
         }
-        for (lane, run) in arena.lanes_mut::<u32>(group.run, count).iter_mut().enumerate() {
-            *run = (first + lane) as u32;
-        }
+        self.run
+            .lanes_mut::<u32>(memory, count)
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(run, lane)| *run = (first as u32).wrapping_add(lane));
         for (lane, bank) in self.free_banks.drain(self.free_banks.len().saturating_sub(count)..).enumerate() {
-            arena.lanes_mut(group.bank, count)[lane] = bank;
-            for ((length, words), ram) in arena.rams.iter_mut().zip(job.graph.rams()) {
+            self.bank.lanes_mut(memory, count)[lane] = bank;
+            for ((length, words), ram) in self.rams.iter_mut().zip(job.graph.rams()) {
                 words[usize::from(bank) * *length..][..*length].copy_from_slice(&ram.initial);
             }
         }
-        arena.run(&self.launch, count);
-        arena.run(&group.probe, count);
+        launch.run(memory, &mut self.rams, count);
+        probe.run(memory, &mut self.rams, count);
         count
     }
 
     /// Clocks a group until enough of its runs are over, and says how many are not.
     #[inline(always)]
     fn clock(&mut self, group: usize, stop: &AtomicBool) -> Result<usize, Stopped> {
-        let (arena, Group { count, edge, probe, is_over, .. }) = (&mut self.arena, &self.groups[group]);
-        let (count, mut wasted) = (*count, 0);
-        arena.lanes_mut::<u8>(*is_over, count)[count..].fill(1);
+        let (memory, count, mut wasted) = (half(&mut self.memory, group), self.groups[group].count, 0);
         loop {
             Stopped::check(stop)?;
-            let flags = arena.lanes::<u8>(*is_over, count).as_chunks::<BLOCK>().0;
-            self.alive.clear();
-            self.alive.extend(flags.iter().map(|flags| !bits_of(flags)));
-            let alive = self.alive.iter().map(|word| word.count_ones() as usize).sum();
+            let alive = self.alive.keep_zeros(self.is_over.lanes(memory, count), count);
             wasted += count - alive;
             // Nothing is gained until a whole block is free, unless that makes room for other runs.
             if alive == 0 || count > BLOCK && wasted as f32 > self.retiring_cost * count as f32 {
                 return Ok(alive);
             }
-            arena.run(edge, count);
-            arena.run(probe, count);
+            self.engine.edge.run(memory, &mut self.rams, count);
+            self.engine.probe.run(memory, &mut self.rams, count);
         }
     }
 
     /// Gives `results` the runs that are over.
     #[inline(always)]
     fn report(&mut self, group: usize, results: &mut Results) {
-        let (arena, group) = (&mut self.arena, &self.groups[group]);
-        let count = group.count;
-        arena.run(&group.check, count);
-        let verdict = |code: u8| {
-            if code == 0 {
-                Verdict::Passed
-            } else if code == 1 {
-                Verdict::Failed
-            } else {
-                Verdict::Skipped
-            }
-        };
-        if group.first.is_none() || !arena.rams.is_empty() {
-            pick(self.alive.iter().map(|word| !word), count, &mut self.picked);
-            let banks = arena.lanes::<u16>(group.bank, count);
-            self.free_banks
-                .extend(self.picked.iter().filter(|_| !arena.rams.is_empty()).map(|&lane| banks[usize::from(lane)]));
+        let (memory, Group { count, first }) = (half(&mut self.memory, group), self.groups[group]);
+        self.engine.check.run(memory, &mut self.rams, count);
+        if !self.rams.is_empty() {
+            let banks = self.bank.lanes::<u16>(memory, count);
+            self.free_banks.extend(self.alive.dropped().iter().map(|&lane| banks[usize::from(lane)]));
         }
-        let destination = match group.first {
+        let destination = match first {
             // It is faster to copy every lane. Those that are not over will be reported again.
             Some(first) => Destination::Neighbours(first..first + count),
-            None => Destination::Scattered { lanes: &self.picked, runs: arena.lanes(group.run, count) },
+            None => Destination::Scattered { lanes: self.alive.dropped(), runs: self.run.lanes(memory, count) },
         };
-        destination.copy(arena.lanes(group.verdict, count), &mut results.verdicts, verdict);
+        let verdict = |code: u8| match code {
+            0 => Verdict::Passed,
+            1 => Verdict::Failed,
+            _ => Verdict::Skipped,
+        };
+        destination.copy(self.verdict.lanes(memory, count), &mut results.verdicts, verdict);
         let columns = [&mut results.cycles].into_iter().chain(&mut results.counters).chain(&mut results.outputs);
-        for (column, &place) in columns.zip(&group.numbers) {
-            with_lane!(place.size, T => destination.copy(arena.lanes::<T>(place, count), column, Lane::cast));
+        for (column, &place) in columns.zip(&self.numbers) {
+            with_lane!(place.size, T => destination.copy(place.lanes::<T>(memory, count), column, Lane::cast));
         }
     }
 
     /// Moves the `alive` runs of one group to the end of another, or to the front of their own.
     #[inline(always)]
     fn sift(&mut self, from: usize, to: usize, alive: usize) {
-        (self.groups[from].count, self.groups[from].first) = (0, None);
+        self.groups[from] = Group::default();
         let start = self.groups[to].count;
         self.groups[to].count += alive;
-        if alive == 0 {
-            return;
+        if alive > 0 {
+            let [from, to] = [from, to].map(|group| group * self.memory.len() / 2);
+            self.alive.sift(&mut self.memory, &self.state, from, (to, start));
         }
-        for size in [1, 2, 4, 8] {
-            let pairs =
-                self.groups[from].state.iter().zip(&self.groups[to].state).filter(|(from, _)| from.size == size);
-            self.moves.clear();
-            self.moves.extend(pairs.map(|(from, to)| (from.line * (BLOCK / size), to.line * (BLOCK / size) + start)));
-            let lines = &mut self.arena.lines;
-            match size {
-                _ if self.moves.is_empty() => {}
-                #[cfg(target_arch = "x86_64")]
-                1 if let Some(avx2) = self.engine.set.avx2() => {
-                    avx2.sift_bytes(lanes_mut(lines), &self.moves, &self.alive)
-                }
-                #[cfg(target_arch = "x86_64")]
-                4 if let Some(avx2) = self.engine.set.avx2() => {
-                    avx2.sift_words(lanes_mut(lines), &self.moves, &self.alive)
-                }
-                _ => {
-                    pick(self.alive.iter().copied(), usize::MAX, &mut self.picked);
-                    with_lane!(size, T => gather(lanes_mut::<T>(lines), &self.moves, &self.picked));
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn gather<T: Lane>(lanes: &mut [T], moves: &[(usize, usize)], picked: &[u16]) {
-    for &(from, to) in moves {
-        picked.iter().enumerate().for_each(|(index, &lane)| lanes[to + index] = lanes[from + usize::from(lane)]);
     }
 }
 
@@ -252,31 +215,6 @@ impl Destination<'_> {
                     .for_each(|lane| to[runs[lane] as usize] = convert(from[lane]));
             }
         }
-    }
-}
-
-/// A bit for each of `flags`, which are 0 or 1. The multiplication brings the low bits of 8 bytes together.
-#[inline(always)]
-fn bits_of(flags: &[u8; BLOCK]) -> u64 {
-    let bytes = flags
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .map(|&flags| u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56);
-    bytes.rev().fold(0, |bits, byte| bits << 8 | byte)
-}
-
-/// Lists the lanes below `count` whose bits are set.
-#[inline(always)]
-fn pick(words: impl Iterator<Item = u64>, count: usize, picked: &mut Vec<u16>) {
-    picked.clear();
-    for (block, word) in words.enumerate() {
-        let mut word = word & sim_lower::mask((count - block * BLOCK).min(BLOCK) as u32);
-        picked.extend((0..word.count_ones()).map(|_| {
-            let lane = block * BLOCK + word.trailing_zeros() as usize;
-            word &= word - 1;
-            lane as u16
-        }));
     }
 }
 

@@ -1,10 +1,9 @@
 //! Operations that one kernel does together, which saves writing a column and reading it back.
 
 use rustc_hash::FxHashMap;
-use sim_lower::{Graph, Op, TableId, Word, mask};
+use sim_lower::{Graph, Op, Word, mask};
 
-use crate::instruction_set::MANY;
-use crate::kernels::division::Divisor;
+use crate::divisor::Divisor;
 
 /// How a word is computed.
 pub(crate) enum Form {
@@ -16,8 +15,6 @@ pub(crate) enum Form {
     OrDifference,
     /// The remainder of `a * b`.
     ResidueProduct(Divisor),
-    /// The sum of an entry from each of these tables, as in distributed arithmetic.
-    TableSum(Vec<TableId>),
 }
 
 /// The form of `word`, and the words that it then takes. `uses` counts the users of each word.
@@ -42,7 +39,6 @@ pub(crate) fn form(graph: &Graph, word: Word, uses: &FxHashMap<Word, usize>) -> 
         _ => None,
     };
     let found = match inst.args[..] {
-        _ if let Some(sum) = table_sum(graph, word, uses) => Some(sum),
         [a, modulus] if inst.op == Op::Rem => inner(a, Op::Mul, 65).and_then(|factors| {
             let divisor = Divisor::new(graph.as_const(modulus)?, graph.max(a))?;
             let is_short = divisor.size == 2 && factors.iter().chain([&word]).all(|&word| graph[word].bits <= 8);
@@ -53,28 +49,4 @@ pub(crate) fn form(graph: &Graph, word: Word, uses: &FxHashMap<Word, usize>) -> 
     };
     let is_variable = |(_, inputs): &(Form, Vec<Word>)| inputs.iter().all(|&input| graph.as_const(input).is_none());
     found.filter(is_variable).unwrap_or_else(|| (Form::Plain, inst.args.to_vec()))
-}
-
-/// Tables of up to this many entries are faster to read byte by byte in lanes than entry by entry.
-const SHORT_TABLE: u64 = 64;
-
-fn table_sum(graph: &Graph, sum: Word, uses: &FxHashMap<Word, usize>) -> Option<(Form, Vec<Word>)> {
-    let bits = graph[sum].bits;
-    let (mut tables, mut indices, mut pending) = (Vec::new(), Vec::new(), vec![sum]);
-    while let Some(word) = pending.pop() {
-        let inst = &graph[word];
-        let is_whole = inst.bits >= bits || graph.bound(inst.op, &inst.args) <= mask(inst.bits);
-        match inst.op {
-            _ if bits <= 8 || !is_whole || word != sum && uses[&word] > 1 || tables.len() + pending.len() >= MANY => {
-                return None;
-            }
-            Op::Add => pending.extend(&inst.args),
-            Op::Lookup(table) if graph.max(inst.args[0]) < SHORT_TABLE => {
-                tables.push(table);
-                indices.push(inst.args[0]);
-            }
-            _ => return None,
-        }
-    }
-    Some((Form::TableSum(tables), indices))
 }

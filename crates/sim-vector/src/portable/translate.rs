@@ -1,82 +1,57 @@
-//! A routine to a program: the order of its steps, and how its stores reach their slots.
-
-mod operations;
+//! A routine to steps: their order, and how its stores reach their slots.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sim_lower::{Graph, Op, Routine, Slot, Word, mask};
 
-use crate::InstructionSet;
-use crate::instruction_set::Kernel;
-use crate::kernels::moves;
+use super::kernels::{Kernel, moves};
+use super::patterns::{Form, form};
+use super::steps::{Column, Home, Step, Work, reuse_scratch};
 use crate::lane::{Size, size_for, with_lane};
-use crate::patterns::{Form, form};
-use crate::program::{Column, Home, Program, Step, Work};
+use crate::rewrite::Change;
+use crate::scalar::Scalar;
 
-/// The column of `slot`.
-pub(crate) fn slot_column(graph: &Graph, slot: Slot) -> Column {
+fn slot_column(graph: &Graph, slot: Slot) -> Column {
     Column { home: Home::Slot(slot), size: size_for(graph.slot_bits(slot)) }
 }
 
-/// One change to a slot, in the lanes where the first word is 1. Changing a slot in place saves a copy.
+/// One change to a slot. Changing it in place saves a copy.
 #[derive(Clone, Copy)]
 enum Update {
-    Assign(Word, Word),
-    Add(Word, Word),
+    Assign(Word),
+    /// In the lanes where the first word is 1.
+    AssignIf(Word, Word),
+    Add(Word),
 }
 
 impl Update {
-    fn words(&self) -> [Word; 2] {
-        let (Self::Assign(condition, value) | Self::Add(condition, value)) = *self;
-        [condition, value]
+    fn words(&self) -> Vec<Word> {
+        match *self {
+            Self::Assign(value) | Self::Add(value) => vec![value],
+            Self::AssignIf(condition, value) => vec![condition, value],
+        }
     }
 }
 
-/// The updates that store `value` in `slot` where `enable` is 1, in the order to make them.
-fn updates(graph: &mut Graph, slot: Slot, mut value: Word, enable: Word) -> Vec<Update> {
-    let old = graph.load(slot);
-    if let (Op::Add, &[a, b]) = (graph[value].op, &graph[value].args[..])
-        && (a == old || b == old)
-        && graph[value].bits == graph[old].bits
-    {
-        return vec![Update::Add(enable, if a == old { b } else { a })];
+/// The updates that store `value` in `slot`, in the order to make them.
+fn updates(graph: &mut Graph, slot: Slot, value: Word) -> Vec<Update> {
+    match Change::of(graph, slot, value) {
+        Change::Add(amount) => vec![Update::Add(amount)],
+        Change::Loads(loads) => loads.into_iter().map(|(condition, new)| Update::AssignIf(condition, new)).collect(),
+        Change::Other => vec![Update::Assign(value)],
     }
-    let (whole, mut chain) = (value, Vec::new());
-    while let (Op::Select, &[condition, yes, no]) = (graph[value].op, &graph[value].args[..]) {
-        let (condition, new, rest) = if yes == old { (graph.not(condition), no, yes) } else { (condition, yes, no) };
-        chain.push((condition, new));
-        value = rest;
-    }
-    if value != old {
-        return vec![Update::Assign(enable, whole)];
-    }
-    chain
-        .into_iter()
-        .rev()
-        .map(|(condition, new)| Update::Assign(graph.binary(Op::And, enable, condition), new))
-        .collect()
 }
 
-/// `routine` for the lanes where it does not halt. `always` are stores for every lane. `bank` says whose RAM is whose.
-pub(crate) fn translate(
-    graph: &mut Graph,
-    set: InstructionSet,
-    routine: &Routine,
-    always: &[(Slot, Word)],
-    bank: Slot,
-) -> Program {
-    let (enable, everywhere) = (graph.not(routine.halt), graph.constant(1));
-    let stores = routine.stores.iter().map(|&(slot, value)| (slot, updates(graph, slot, value, enable)));
-    let mut stores: Vec<(Slot, Vec<Update>)> = stores.collect();
-    stores.extend(always.iter().map(|&(slot, value)| (slot, vec![Update::Assign(everywhere, value)])));
-    let bank = graph.load(bank);
-    let writes =
-        routine.writes.iter().map(|it| [bank, it.address, it.data, it.mask, graph.binary(Op::And, enable, it.enable)]);
-    let writes: Vec<[Word; 5]> = writes.collect();
+/// The steps of `routine`, which never halts.
+pub(super) fn translate(graph: &mut Graph, routine: &Routine, bank: Word) -> Vec<Step> {
+    let stores = routine.stores.iter().map(|&(slot, value)| (slot, updates(graph, slot, value)));
+    let stores: Vec<(Slot, Vec<Update>)> = stores.collect();
+    let writes: Vec<[Word; 5]> =
+        routine.writes.iter().map(|it| [bank, it.address, it.data, it.mask, it.enable]).collect();
     let loads: Vec<Word> = stores.iter().map(|&(slot, _)| graph.load(slot)).collect();
 
     let roots =
         stores.iter().flat_map(|(_, updates)| updates).flat_map(Update::words).chain(writes.iter().flatten().copied());
-    let mut translator = Translator::new(graph, set, bank, &roots.collect::<Vec<Word>>());
+    let mut translator = Translator::new(graph, bank, &roots.collect::<Vec<Word>>());
     // A slot is changed as soon as nothing is left to read its old value, and otherwise at the end.
     let mut deferred = Vec::new();
     for ((slot, updates), old) in stores.iter().zip(loads) {
@@ -88,23 +63,21 @@ pub(crate) fn translate(
     }
     translator.reach(writes.iter().flatten().copied());
     for (write, words) in routine.writes.iter().zip(&writes) {
-        let inputs = words.iter().map(|&word| translator.column(word, 8)).collect();
-        translator.program.steps.push(Step { work: Work::Write(write.ram), outputs: Vec::new(), inputs });
+        translator.lane_by_lane(Scalar::Write(write.ram), words, 0);
     }
     let still_read: FxHashSet<Word> =
         deferred.iter().flat_map(|(_, updates, _)| *updates).flat_map(Update::words).collect();
     deferred.iter().filter(|(.., old)| still_read.contains(old)).for_each(|&(.., old)| translator.set_aside(old));
     deferred.into_iter().for_each(|(slot, updates, _)| translator.commit(slot, updates));
 
-    translator.program.reuse_scratch(translator.scratch);
-    translator.program
+    reuse_scratch(&mut translator.steps, translator.scratch);
+    translator.steps
 }
 
-struct Translator<'a> {
-    graph: &'a Graph,
-    set: InstructionSet,
-    bank: Word,
-    program: Program,
+pub(super) struct Translator<'a> {
+    pub graph: &'a Graph,
+    pub bank: Word,
+    pub steps: Vec<Step>,
     /// How to compute each word that needs a column and has none yet.
     forms: FxHashMap<Word, (Form, Vec<Word>)>,
     /// How many steps that are still to come read each word.
@@ -114,13 +87,13 @@ struct Translator<'a> {
     /// The columns of each word. The first holds it whole, and others as much as fits their lanes.
     columns: FxHashMap<Word, Vec<Column>>,
     /// The columns that each long operation has filled.
-    results: FxHashMap<Word, Vec<Column>>,
+    pub results: FxHashMap<Word, Vec<Column>>,
     /// How many scratch columns there are.
     scratch: usize,
 }
 
 impl<'a> Translator<'a> {
-    fn new(graph: &'a Graph, set: InstructionSet, bank: Word, roots: &[Word]) -> Self {
+    fn new(graph: &'a Graph, bank: Word, roots: &[Word]) -> Self {
         let count = |counts: &mut FxHashMap<Word, usize>, words: &[Word]| {
             words.iter().for_each(|&it| *counts.entry(it).or_default() += 1)
         };
@@ -136,8 +109,8 @@ impl<'a> Translator<'a> {
                 forms.insert(word, (form, inputs));
             }
         }
-        let (program, reached, columns, results) = Default::default();
-        Self { graph, set, bank, program, forms, readers, reached, columns, results, scratch: 0 }
+        let (steps, reached, columns, results) = Default::default();
+        Self { graph, bank, steps, forms, readers, reached, columns, results, scratch: 0 }
     }
 
     fn reach(&mut self, goals: impl IntoIterator<Item = Word>) {
@@ -156,33 +129,31 @@ impl<'a> Translator<'a> {
     }
 
     fn commit(&mut self, slot: Slot, updates: &[Update]) {
-        let (set, home) = (self.set, slot_column(self.graph, slot));
+        let home = slot_column(self.graph, slot);
         for update in updates {
-            let [condition, value] = update.words();
-            let (is_everywhere, constant) = (self.graph.as_const(condition) == Some(1), self.graph.as_const(value));
-            let (kernel, inputs) = match update {
-                Update::Add(..) => {
-                    let (size, mask) =
-                        (if self.graph[value].bits <= 8 { 1 } else { home.size }, mask(self.graph.slot_bits(slot)));
-                    let kernel = with_lane!(home.size, O => if size == 1 { moves::add_if::<O, u8>(set, mask) } else { moves::add_if::<O, O>(set, mask) });
-                    (kernel, vec![self.column(condition, 1), self.column(value, size)])
-                }
-                Update::Assign(..) if is_everywhere => {
+            let (kernel, inputs) = match *update {
+                Update::Assign(value) => {
                     self.assign(home, value);
-                    self.have_read(&[condition, value]);
+                    self.have_read(&[value]);
                     continue;
                 }
-                Update::Assign(..) => {
-                    let inputs =
-                        [Some(self.column(condition, 1)), constant.is_none().then(|| self.column(value, home.size))];
-                    (
-                        with_lane!(home.size, O => moves::assign_if::<O>(set, constant)),
-                        inputs.into_iter().flatten().collect(),
-                    )
+                Update::AssignIf(condition, value) => {
+                    let constant = self.graph.as_const(value);
+                    let mut inputs = vec![self.column(condition, 1)];
+                    inputs.extend(constant.is_none().then(|| self.column(value, home.size)));
+                    (with_lane!(home.size, O => moves::assign_if::<O>(constant)), inputs)
+                }
+                Update::Add(amount) => {
+                    let (is_byte, mask) = (self.graph[amount].bits <= 8, mask(self.graph.slot_bits(slot)));
+                    let kernel = match is_byte {
+                        true => with_lane!(home.size, O => moves::add_to::<O, u8>(mask)),
+                        false => with_lane!(home.size, O => moves::add_to::<O, O>(mask)),
+                    };
+                    (kernel, vec![self.column(amount, if is_byte { 1 } else { home.size })])
                 }
             };
-            self.program.steps.push(Step { work: Work::Kernel(kernel), outputs: vec![home], inputs });
-            self.have_read(&[condition, value]);
+            self.steps.push(Step { work: Work::Kernel(kernel), outputs: vec![home], inputs });
+            self.have_read(&update.words());
         }
     }
 
@@ -191,7 +162,7 @@ impl<'a> Translator<'a> {
         let is_last_reader = self.readers[&value] == 1;
         let source =
             self.columns.get(&value).map(|columns| columns[0]).filter(|it| matches!(it.home, Home::Scratch(_)));
-        match self.program.steps.last_mut() {
+        match self.steps.last_mut() {
             Some(Step { outputs, inputs, .. })
                 if is_last_reader
                     && source.is_some_and(|it| *outputs == [it] && it.size == home.size)
@@ -211,27 +182,23 @@ impl<'a> Translator<'a> {
     }
 
     fn copy(&mut self, word: Word, to: Column) {
-        let set = self.set;
         let (kernel, inputs) = match self.graph.as_const(word) {
-            Some(value) => (with_lane!(to.size, O => moves::fill::<O>(set, value)), Vec::new()),
+            Some(value) => (with_lane!(to.size, O => moves::fill::<O>(value)), Vec::new()),
             None => {
                 let from = self.whole(word);
-                (
-                    with_lane!(to.size, O => with_lane!(from.size, T => moves::extract::<O, T>(set, 0, u64::MAX))),
-                    vec![from],
-                )
+                (with_lane!(to.size, O => with_lane!(from.size, T => moves::extract::<O, T>(0, u64::MAX))), vec![from])
             }
         };
-        self.program.steps.push(Step { work: Work::Kernel(kernel), outputs: vec![to], inputs });
+        self.steps.push(Step { work: Work::Kernel(kernel), outputs: vec![to], inputs });
     }
 
-    fn fresh(&mut self, size: Size) -> Column {
+    pub fn fresh(&mut self, size: Size) -> Column {
         self.scratch += 1;
         Column { home: Home::Scratch(self.scratch - 1), size }
     }
 
     /// A column that holds all of `word`, which has been reached.
-    fn whole(&mut self, word: Word) -> Column {
+    pub fn whole(&mut self, word: Word) -> Column {
         match self.graph[word].op {
             Op::Const(_) => self.column(word, size_for(self.graph[word].bits)),
             Op::Load(slot) => self.columns.entry(word).or_insert_with(|| vec![slot_column(self.graph, slot)])[0],
@@ -240,7 +207,7 @@ impl<'a> Translator<'a> {
     }
 
     /// A column with as much of `word` as fits lanes of `size`.
-    fn column(&mut self, word: Word, size: Size) -> Column {
+    pub fn column(&mut self, word: Word, size: Size) -> Column {
         // A constant is filled in for each use, rather than take up the cache in between.
         let is_kept = self.graph.as_const(word).is_none();
         if is_kept {
@@ -256,10 +223,10 @@ impl<'a> Translator<'a> {
     }
 
     /// Adds a step that fills a new column from `inputs`, each in lanes of the size beside it.
-    fn step(&mut self, size: Size, kernel: Kernel, inputs: &[(Word, Size)]) -> Column {
+    pub fn step(&mut self, size: Size, kernel: Kernel, inputs: &[(Word, Size)]) -> Column {
         let inputs = inputs.iter().map(|&(word, size)| self.column(word, size)).collect();
         let output = self.fresh(size);
-        self.program.steps.push(Step { work: Work::Kernel(kernel), outputs: vec![output], inputs });
+        self.steps.push(Step { work: Work::Kernel(kernel), outputs: vec![output], inputs });
         output
     }
 }

@@ -1,0 +1,81 @@
+//! Tables with a byte for their index, and sums of them, by the byte shuffle.
+//!
+//! Each byte of the entries is a table of its own, a *plane*, and a shuffle reads from a row of 16 of them.
+
+use rustc_hash::FxHashMap;
+use sim_lower::{Graph, Op, Word, mask};
+
+use super::lanes::Lanes;
+use super::opcodes::{SATURATING_ADD_8, SHUFFLE_8};
+use crate::lane::size_for;
+
+/// The most entries of a table.
+pub(super) const ENTRIES: u64 = 256;
+
+/// The most tables in one sum. Their bytes and a carry then add up within 16 bits.
+const MOST_TERMS: usize = 32;
+
+/// The `Lookup`s that `sum` adds up, as in distributed arithmetic, if that is all it does and nothing else uses them.
+pub(super) fn terms(graph: &Graph, sum: Word, uses: &FxHashMap<Word, usize>) -> Option<Vec<Word>> {
+    let (bits, mut terms, mut pending) = (graph[sum].bits, Vec::new(), vec![sum]);
+    while let Some(word) = pending.pop() {
+        let inst = &graph[word];
+        let is_whole = inst.bits >= bits || graph.bound(inst.op, &inst.args) <= mask(inst.bits);
+        match inst.op {
+            _ if !is_whole || word != sum && uses[&word] > 1 || terms.len() + pending.len() >= MOST_TERMS => {
+                return None;
+            }
+            Op::Add => pending.extend(&inst.args),
+            Op::Lookup(_) if graph.max(inst.args[0]) < ENTRIES => terms.push(word),
+            _ => return None,
+        }
+    }
+    (bits > 8 && terms.len() > 1).then_some(terms)
+}
+
+/// The low `bits` of the sum of each table's entry at its index.
+pub(super) fn sum<'a>(tables: &[(&[u64], Lanes<'a>)], bits: u32) -> Lanes<'a> {
+    let zero = tables[0].1.splat(0);
+    let (mut planes, mut carries) = (vec![zero; size_for(bits)], None);
+    for (byte, plane) in planes.iter_mut().enumerate().take(bits.div_ceil(8) as usize) {
+        let bytes: Vec<Lanes<'a>> = tables.iter().map(|&(entries, index)| read(entries, byte, index)).collect();
+        *plane = match bytes[..] {
+            [only] => only,
+            _ => add_bytes(&bytes, &mut carries),
+        };
+        *plane = plane.low(bits - 8 * byte as u32);
+    }
+    while planes.len() > 1 {
+        planes = planes.chunks(2).map(|pair| pair[0].under(pair[1])).collect();
+    }
+    planes[0]
+}
+
+/// One `byte` of the entry at `index`.
+fn read<'a>(entries: &[u64], byte: usize, index: Lanes<'a>) -> Lanes<'a> {
+    let row = |(row, start): (&[u64], u64)| {
+        let bytes = std::array::from_fn(|column| row.get(column).map_or(0, |entry| entry.to_le_bytes()[byte]));
+        // A shuffle gives 0 for an index of 128 or more, which this makes of those in other rows.
+        let column = match (entries.len(), start) {
+            (..=16, _) => index,
+            (_, 0) => index.commutative(SATURATING_ADD_8, index.splat(128 - 16)),
+            _ => (index ^ start).commutative(SATURATING_ADD_8, index.splat(128 - 16)),
+        };
+        index.builder.pattern(1, bytes).binary(SHUFFLE_8, column)
+    };
+    entries.chunks(16).zip((0..).step_by(16)).map(row).reduce(|a, b| a | b).unwrap_or(index.splat(0))
+}
+
+/// The low byte of the sum of `bytes` and `carries`. The rest of it goes to `carries`.
+///
+/// Pairs of lanes are added as one 16-bit number, and the odd lanes again. Those two sums give that of the even lanes.
+fn add_bytes<'a>(bytes: &[Lanes<'a>], carries: &mut Option<[Lanes<'a>; 2]>) -> Lanes<'a> {
+    let terms = bytes.iter().map(|bytes| bytes.pairs());
+    let [both, odd] = terms.map(|it| [it, it >> 8]).reduce(|[a, b], [c, d]| [a + c, b + d]).expect("there are terms");
+    let mut sums = [both - (odd << 8), odd];
+    if let Some([even, odd]) = *carries {
+        sums = [sums[0] + even, sums[1] + odd];
+    }
+    *carries = Some(sums.map(|sum| sum >> 8));
+    (sums[0].low(8) | sums[1] << 8).unpaired()
+}

@@ -1,0 +1,77 @@
+//! What no instruction set does well in lanes, one lane at a time.
+
+use std::sync::Arc;
+
+use sim_lower::{Op, RamId};
+use smallvec::SmallVec;
+
+use crate::lane::{Line, lanes_mut};
+use crate::layout::Place;
+
+/// For each RAM, its length, and that many words for each bank. A run keeps its bank when it changes lanes.
+pub(crate) type Rams = [(usize, Vec<u64>)];
+
+pub(crate) enum Scalar {
+    /// `Div` or `Rem`.
+    Divide(Op),
+    /// It has the arguments and the results of its operation.
+    Long(Op),
+    /// From the index.
+    Lookup(Arc<[u64]>),
+    /// From the bank and the address.
+    Read(RamId),
+    /// From the bank, the address, the data, the mask and the enable.
+    Write(RamId),
+}
+
+/// One of those, on columns of 64-bit lanes. Its results are not cut to the bits of any word.
+pub(crate) struct ScalarStep {
+    pub work: Scalar,
+    pub inputs: Vec<Place>,
+    pub outputs: Vec<Place>,
+}
+
+impl ScalarStep {
+    pub fn run(&self, memory: &mut [Line], rams: &mut Rams, count: usize) {
+        let words = lanes_mut::<u64>(memory);
+        match &self.work {
+            Scalar::Divide(Op::Div) => self.map(words, count, |[a, b]| a.checked_div(b).unwrap_or(0)),
+            Scalar::Divide(_) => self.map(words, count, |[a, b]| a.checked_rem(b).unwrap_or(a)),
+            Scalar::Lookup(entries) => self.map(words, count, |[index]| entries[index as usize]),
+            Scalar::Read(ram) => {
+                let (length, ram) = &rams[ram.index()];
+                self.map(words, count, |[bank, address]| ram[bank as usize * length + address as usize]);
+            }
+            Scalar::Write(ram) => {
+                let ((length, ram), inputs) = (&mut rams[ram.index()], self.firsts());
+                for lane in 0..count {
+                    if let [bank, address, data, mask, 1] = inputs.map(|first| words[first + lane]) {
+                        let word = &mut ram[bank as usize * *length + address as usize];
+                        *word ^= (*word ^ data) & mask;
+                    }
+                }
+            }
+            Scalar::Long(op) => {
+                let mut buffer = SmallVec::<[u64; 32]>::from_elem(0, self.inputs.len() + self.outputs.len());
+                let (args, results) = buffer.split_at_mut(self.inputs.len());
+                let at = |place: &Place, lane: usize| place.first_lane() + lane;
+                for lane in 0..count {
+                    args.iter_mut().zip(&self.inputs).for_each(|(arg, place)| *arg = words[at(place, lane)]);
+                    op.evaluate_long(args, results);
+                    results.iter().zip(&self.outputs).for_each(|(result, place)| words[at(place, lane)] = *result);
+                }
+            }
+        }
+    }
+
+    fn firsts<const N: usize>(&self) -> [usize; N] {
+        std::array::from_fn(|position| self.inputs[position].first_lane())
+    }
+
+    fn map<const N: usize>(&self, words: &mut [u64], count: usize, formula: impl Fn([u64; N]) -> u64) {
+        let (inputs, output) = (self.firsts::<N>(), self.outputs[0].first_lane());
+        for lane in 0..count {
+            words[output + lane] = formula(inputs.map(|first| words[first + lane]));
+        }
+    }
+}
