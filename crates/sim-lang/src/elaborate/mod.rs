@@ -16,6 +16,7 @@ mod lists;
 mod memory;
 mod naming;
 mod number;
+mod order;
 mod params;
 mod registers;
 mod reset;
@@ -164,7 +165,7 @@ impl<'a> Elaborator<'a> {
                     Fault::Loop(parts) => {
                         let links =
                             parts.iter().filter_map(|(part, path)| Some((path.clone(), *self.spans.get(part)?)));
-                        slots::circle("combinational loop", &links.collect::<Vec<_>>())
+                        order::circle("combinational loop", &links.collect::<Vec<_>>())
                             .help("a signal may depend on itself only through a register or a RAM")
                     }
                     fault => refusal(format!("{}: {fault}", problem.place)),

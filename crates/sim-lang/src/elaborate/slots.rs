@@ -1,4 +1,4 @@
-//! Evaluating each name once, after the names that it needs.
+//! A slot for each name, and evaluating one of them.
 //!
 //! A chain of parts is as long as the user likes, so there is no recursion from one slot into the next. An
 //! evaluation that meets a slot with no value yet stops, is undone, and runs again when that slot is ready.
@@ -10,16 +10,12 @@ use sim_core::{Component, PartId, ScopeId};
 
 use super::params::Setting;
 use super::value::{Env, Value};
-use super::{Blame, Elaborator, Eval, Stop, refusal};
-use crate::diagnostic::Diagnostic;
+use super::{Blame, Elaborator, Eval, Stop};
 use crate::source::Span;
 use crate::syntax::{Expr, Param, Part, Type};
 
 /// What a slot costs, in steps of evaluation.
 pub(super) const SLOT_STEPS: usize = 20;
-
-/// How many names are shown at each end of a very long loop.
-const SHOWN_LINKS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct SlotId(pub usize);
@@ -34,7 +30,7 @@ pub(super) struct Slot<'a> {
     /// The copies of an `Each`, or the members of a `Group`.
     pub children: Range<usize>,
     part: Option<PartId>,
-    state: State<'a>,
+    pub state: State<'a>,
 }
 
 #[derive(Clone)]
@@ -49,7 +45,7 @@ pub(super) enum Definition<'a> {
     Broken,
 }
 
-enum State<'a> {
+pub(super) enum State<'a> {
     Waiting,
     /// It has been tried, and waits for what it needs.
     Active,
@@ -117,7 +113,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
+    pub(super) fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
         let (checkpoint, room) = (self.builder.checkpoint(), (self.budget.size, self.budget.memory_bits));
         work(self).map_err(|stop| match stop {
             Stop::Needs(_) => {
@@ -133,37 +129,7 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// Evaluates `slot` and whatever it needs. Afterwards each is done or has failed.
-    pub(super) fn force(&mut self, slot: SlotId) {
-        // Each slot that is being worked on, with the slots that it still waits for.
-        let mut stack: Vec<(SlotId, Vec<SlotId>)> = Vec::new();
-        let mut next = Some(slot);
-        loop {
-            match next.map(|slot| (slot, &self.slots[slot.0].state)) {
-                Some((slot, State::Waiting)) => {
-                    self.slots[slot.0].state = State::Active;
-                    stack.push((slot, Vec::new()));
-                }
-                Some((slot, State::Active)) => self.break_circle(&mut stack, slot),
-                _ => {}
-            }
-            let Some((slot, needs)) = stack.last_mut() else { return };
-            next = needs.pop();
-            if next.is_none() {
-                let (slot, span) = (*slot, self.slots[slot.0].span);
-                self.slots[slot.0].state = match self.attempt(|this| this.evaluate_slot(slot).at(span)) {
-                    Err(Stop::Needs(slots)) => {
-                        needs.extend(slots.into_iter().rev());
-                        continue;
-                    }
-                    result => result.map_or(State::Failed, State::Done),
-                };
-                stack.pop();
-            }
-        }
-    }
-
-    fn evaluate_slot(&mut self, slot: SlotId) -> Eval<Value<'a>> {
+    pub(super) fn evaluate_slot(&mut self, slot: SlotId) -> Eval<Value<'a>> {
         let env = self.slots[slot.0].env.clone();
         match self.slots[slot.0].definition.clone() {
             Definition::Param(param, setting) => self.param(slot, param, setting, &env),
@@ -193,24 +159,6 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Reports and fails the slots from `first` to the top of `stack`, the last of which needs the first.
-    fn break_circle(&mut self, stack: &mut Vec<(SlotId, Vec<SlotId>)>, first: SlotId) {
-        let start = stack.iter().rposition(|(slot, _)| *slot == first).unwrap_or(0);
-        let mut links = Vec::new();
-        for (slot, _) in stack.drain(start..).rev() {
-            let slot = &mut self.slots[slot.0];
-            slot.state = State::Failed;
-            links.push((self.builder.path(slot.scope, &slot.name), slot.span));
-        }
-        links.rotate_right(1);
-        self.report(match self.slots[first.0].definition {
-            Definition::Part(_) => circle("combinational loop", &links)
-                .help("a signal may depend on itself only through a register or a RAM")
-                .help("if no single bit depends on itself, declare one of these as a `Wire` with a type"),
-            _ => circle("circular definition", &links),
-        });
-    }
-
     /// Makes the nodes that follow belong to the part of `slot`.
     pub(super) fn enter(&mut self, slot: SlotId, component: Component) {
         let Slot { name, span, scope, part, .. } = &mut self.slots[slot.0];
@@ -235,19 +183,4 @@ impl<'a> Elaborator<'a> {
             });
         }
     }
-}
-
-/// An error that shows each of `links` feeding the next, and the last feeding the first.
-pub(super) fn circle(title: &str, links: &[(String, Span)]) -> Diagnostic {
-    let names: Vec<&str> = links.iter().chain(links.first()).map(|(name, _)| name.as_str()).collect();
-    let chain = match names.len().checked_sub(2 * SHOWN_LINKS) {
-        Some(hidden @ 2..) => {
-            let (first, last) = (names[..SHOWN_LINKS].join(" -> "), names[SHOWN_LINKS + hidden..].join(" -> "));
-            format!("{first} -> ({hidden} more) -> {last}")
-        }
-        _ => names.join(" -> "),
-    };
-    let error = refusal(format!("{title}: {chain}"));
-    let labelled = links.iter().zip(&names[names.len().min(1)..]).take(16);
-    labelled.fold(error, |error, ((name, span), next)| error.label(*span, format!("`{name}` feeds `{next}`")))
 }

@@ -70,6 +70,29 @@ fn effort() {
 }
 
 #[test]
+fn a_fold_over_many_copies_stays_within_the_effort() {
+    let sandbox = Sandbox::new(VSIM);
+    let cases = [
+        (r#"Each("i in 0..n", "a + i")"#, "p[i]"),
+        (r#"Each("i in 0..n", "a + n - 1 - i")"#, "p[n - 1 - i]"),
+        (r#"Each("i in 0..n", Group({ "x": "a + i" }))"#, "p[i].x"),
+        (r#"Each("i in 0..n / 10", Each("j in 0..10", "a + 10 * i + j"))"#, "p[i / 10][i % 10]"),
+        // The later copies need the sum, which is no loop.
+        (r#"Each("i in 0..2 * n", If("i < n", "a + i", "y"))"#, "p[i]"),
+    ];
+    for (copies, item) in cases {
+        let sum = format!("fold(0..n, 0, (total, i) => wrap(total + {item}, 32))");
+        let ports = format!(r#"inputs: {{ "a": Unsigned(8) }}, outputs: {{ "y": "{sum}" }}"#);
+        sandbox.write("top.ron", format!(r#"Circuit(consts: {{ "n": 5000 }}, {ports}, parts: {{ "p": {copies} }})"#));
+        let expected: u32 = (0..5000).map(|i| 3 + i).sum();
+        assert_eq!(sandbox.vsim("run top.ron --a 3 --json").expect(0).json()["outputs"]["y"], expected.to_string());
+    }
+    let looped =
+        r#""y": "fold(0..100, a, (total, i) => total ^ p[i])", "p": Each("i in 0..100", If("i == 50", "y", "a"))"#;
+    assert_parts_refused(looped, "combinational loop: y -> p[50] -> y");
+}
+
+#[test]
 fn nesting() {
     let deep = |open: &str, close: &str| format!("{}a{}", open.repeat(100_000), close.repeat(100_000));
     for formula in [deep("(", ")"), deep("[", "]"), deep("-", ""), deep("", "+a"), deep("", "[0]"), deep("n => ", "")] {

@@ -1,0 +1,119 @@
+//! Evaluating each slot once, after the slots that it needs.
+
+use super::slots::{Definition, SlotId, State};
+use super::{Blame, Elaborator, Stop, refusal};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// How many names are shown at each end of a very long loop.
+const SHOWN_LINKS: usize = 100;
+
+/// How many copies of one part a slot may stop at before others are evaluated on a guess.
+const PATIENCE: usize = 8;
+
+/// A slot that is being worked on.
+struct Frame {
+    slot: SlotId,
+    /// What it still waits for, the next last.
+    needs: Vec<SlotId>,
+    /// What it may want after those.
+    guesses: Vec<SlotId>,
+    /// Whether the frame above is one of those.
+    is_guessing: bool,
+    /// The text of the part that each try has stopped at.
+    stops: Vec<Span>,
+}
+
+impl Frame {
+    fn new(slot: SlotId) -> Self {
+        Self { slot, needs: Vec::new(), guesses: Vec::new(), is_guessing: false, stops: Vec::new() }
+    }
+
+    fn next(&mut self) -> Option<SlotId> {
+        self.is_guessing = self.needs.is_empty();
+        self.needs.pop().or_else(|| self.guesses.pop())
+    }
+}
+
+impl Elaborator<'_> {
+    /// Evaluates `slot` and whatever it needs. Afterwards each is done or has failed.
+    pub(super) fn force(&mut self, slot: SlotId) {
+        let (mut stack, mut next) = (Vec::new(), Some(slot));
+        loop {
+            match next.map(|slot| (slot, &self.slots[slot.0].state)) {
+                Some((slot, State::Waiting)) => {
+                    self.slots[slot.0].state = State::Active;
+                    stack.push(Frame::new(slot));
+                }
+                Some((slot, State::Active)) => self.break_circle(&mut stack, slot),
+                _ => {}
+            }
+            let Some(frame) = stack.last_mut() else { return };
+            next = frame.next();
+            if next.is_none() {
+                let (slot, span) = (frame.slot, self.slots[frame.slot.0].span);
+                self.slots[slot.0].state = match self.attempt(|this| this.evaluate_slot(slot).at(span)) {
+                    Err(Stop::Needs(slots)) => {
+                        slots.first().into_iter().for_each(|&needed| self.guess(frame, needed));
+                        frame.needs.extend(slots.into_iter().rev());
+                        continue;
+                    }
+                    result => result.map_or(State::Failed, State::Done),
+                };
+                stack.pop();
+            }
+        }
+    }
+
+    /// A `fold` that indexes the copies of an `Each` stops at each in turn, and starts again from the first. So that
+    /// this takes no quadratic time, twice as many of the copies around `needed` are evaluated at each stop.
+    fn guess(&self, frame: &mut Frame, needed: SlotId) {
+        let span = self.slots[needed.0].span;
+        let stops = frame.stops.iter().filter(|&&stop| stop == span).count();
+        frame.stops.push(span);
+        let Some(doublings) = stops.checked_sub(PATIENCE) else { return };
+        let reach = PATIENCE << doublings.min(20);
+        let (before, after) =
+            (needed.0.saturating_sub(reach)..needed.0, needed.0 + 1..self.slots.len().min(needed.0 + reach));
+        let is_copy = |&slot: &usize| self.slots[slot].span == span && matches!(self.slots[slot].state, State::Waiting);
+        frame.guesses = before.chain(after.rev()).filter(is_copy).map(SlotId).collect();
+    }
+
+    /// Reports and fails the slots from `first` to the top of `stack`, the last of which needs the first.
+    fn break_circle(&mut self, stack: &mut Vec<Frame>, first: SlotId) {
+        let start = stack.iter().rposition(|frame| frame.slot == first).unwrap_or(0);
+        if let Some(guesser) = stack[start..].iter().rposition(|frame| frame.is_guessing).map(|it| start + it) {
+            // It is no circle, since one of its links is only a guess.
+            stack.drain(guesser + 1..).for_each(|frame| self.slots[frame.slot.0].state = State::Waiting);
+            return stack[guesser].guesses.clear();
+        }
+        let mut links = Vec::new();
+        for Frame { slot, .. } in stack.drain(start..).rev() {
+            let slot = &mut self.slots[slot.0];
+            slot.state = State::Failed;
+            links.push((self.builder.path(slot.scope, &slot.name), slot.span));
+        }
+        links.rotate_right(1);
+        self.report(match self.slots[first.0].definition {
+            Definition::Part(_) => circle("combinational loop", &links)
+                .help("a signal may depend on itself only through a register or a RAM")
+                .help("if no single bit depends on itself, declare one of these as a `Wire` with a type"),
+            _ => circle("circular definition", &links),
+        });
+    }
+}
+
+/// An error that shows each of `links` feeding the next, and the last feeding the first.
+pub(super) fn circle(title: &str, links: &[(String, Span)]) -> Diagnostic {
+    let names: Vec<&str> = links.iter().chain(links.first()).map(|(name, _)| name.as_str()).collect();
+    let chain = match names.len().checked_sub(2 * SHOWN_LINKS) {
+        Some(hidden @ 2..) => {
+            let (first, last) = (names[..SHOWN_LINKS].join(" -> "), names[SHOWN_LINKS + hidden..].join(" -> "));
+            format!("{first} -> ({hidden} more) -> {last}")
+        }
+        _ => names.join(" -> "),
+    };
+    let error = refusal(format!("{title}: {chain}"));
+    let labelled = links.iter().zip(&names[names.len().min(1)..]).take(16);
+    labelled.fold(error, |error, ((name, span), next)| error.label(*span, format!("`{name}` feeds `{next}`")))
+}
