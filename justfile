@@ -42,9 +42,9 @@ papers: build
 pictures: build
     crates/sim-view/scripts/pictures.sh {{ quote(vsim) }}
 
-# Fuzz one reader: circuit, rom, table or import
-fuzz target seconds="600":
-    crates/fuzz/run "$@"
+# Fuzz one reader: circuit, rom, table, import, lock or shard
+fuzz target seconds="600": build
+    VSIM={{ quote(vsim) }} crates/fuzz/run "$@"
 
 # Run the two fast engines on random netlists under Memcheck
 valgrind:

@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
 use super::named::decimal;
-use super::{Named, Spread};
+use super::{Named, Spread, Summary};
 
 /// What to sort the runs of a sweep by.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,15 +68,32 @@ pub struct Group {
 }
 
 impl Breakdown {
+    /// Whether its groups are in order, and together are exactly the runs of `whole`.
+    pub(super) fn adds_up_to(&self, whole: &Summary) -> bool {
+        let totals = [&whole.cycles].into_iter().chain(whole.counters.values()).map(|it| *it.spread());
+        let mut sums = vec![Spread::default(); 1 + whole.counters.0.len()];
+        for Group { from, to, cycles, counters } in &self.groups {
+            let (runs, spreads) = (cycles.runs(), [cycles].into_iter().chain(counters.values()));
+            let is_possible =
+                (1..=whole.runs - sums[0].runs()).contains(&runs) && spreads.clone().all(|it| it.is_possible(runs));
+            if !is_possible || from > to || !counters.names().eq(whole.counters.names()) {
+                return false;
+            }
+            sums.iter_mut().zip(spreads).for_each(|(sum, spread)| sum.absorb(spread));
+        }
+        totals.eq(sums) && self.groups.is_sorted_by(|a, b| a.to < b.from)
+    }
+
     pub(super) fn absorb(&mut self, other: Self) {
         self.groups.extend(other.groups);
         self.groups.sort_by(|a, b| a.from.cmp(&b.from));
         self.groups.dedup_by(|next, kept| {
-            if next.from == kept.from {
+            let is_same = (&next.from, &next.to) == (&kept.from, &kept.to);
+            if is_same {
                 kept.cycles.absorb(&next.cycles);
                 kept.counters.values_mut().zip(next.counters.values()).for_each(|(kept, next)| kept.absorb(next));
             }
-            next.from == kept.from
+            is_same
         });
     }
 }

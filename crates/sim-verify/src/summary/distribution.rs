@@ -59,7 +59,9 @@ impl Spread {
     /// Whether `runs` numbers could have these extremes and this sum.
     pub(crate) fn is_possible(&self, runs: u64) -> bool {
         let times = |value: u64| u128::from(value) * u128::from(runs);
-        self.runs == runs && (times(self.min)..=times(self.max)).contains(&self.total)
+        self.runs == runs
+            && (runs > 0 || *self == Self::default())
+            && (times(self.min)..=times(self.max)).contains(&self.total)
     }
 }
 
@@ -157,6 +159,18 @@ impl Distribution {
         }
     }
 
+    /// Whether the bins could be those of numbers with this spread.
+    fn adds_up(&self) -> bool {
+        let Spread { runs, min, max, total } = self.spread;
+        let ends = [self.bins.first(), self.bins.last()].map(|bin| bin.map_or(0, |&(bin, _)| bin));
+        let sum_of =
+            |offset: u64| self.histogram().map(|(low, runs)| u128::from(low + offset) * u128::from(runs)).sum();
+        self.bins.iter().try_fold(0u64, |sum, &(_, runs)| sum.checked_add(runs)) == Some(runs)
+            && (self.bins.len() <= BINS && self.bins.is_sorted_by(|a, b| a.0 < b.0))
+            && ends == [min >> self.shift, max >> self.shift]
+            && (sum_of(0)..=sum_of(self.bin_width() - 1)).contains(&total)
+    }
+
     fn widen(&mut self, doublings: u32) {
         self.shift += doublings;
         self.bins.iter_mut().for_each(|(bin, _)| *bin >>= doublings);
@@ -211,9 +225,7 @@ impl TryFrom<Json> for Distribution {
         };
         let mut bins: Vec<_> = histogram.0.into_iter().map(bin).collect::<Option<_>>().ok_or("a bin is wrong")?;
         bins.sort_unstable();
-        if bins.iter().try_fold(0u64, |sum, &(_, runs)| sum.checked_add(runs)) != Some(json.runs) {
-            return Err("a histogram does not add up");
-        }
-        Ok(Self { spread: json.into(), shift, bins })
+        let distribution = Self { spread: json.into(), shift, bins };
+        if distribution.adds_up() { Ok(distribution) } else { Err("a histogram does not add up") }
     }
 }

@@ -35,17 +35,11 @@ impl Summary {
     }
 
     fn adds_up(&self) -> bool {
-        let groups = || self.by.iter().flat_map(|by| &by.groups);
-        let grouped_runs = groups().try_fold(0u64, |sum, group| sum.checked_add(group.cycles.runs()));
         let done = self.runs.checked_add(self.skipped);
         done.is_some_and(|done| done == self.planned() || self.partial && done < self.planned())
             && (self.failures <= self.runs && self.counterexamples.is_empty() == (self.failures == 0))
             && [&self.cycles].into_iter().chain(self.counters.values()).all(|it| it.spread().is_possible(self.runs))
-            && (self.by.is_none() || grouped_runs == Some(self.runs))
-            && groups().all(|group| {
-                let mut spreads = [&group.cycles].into_iter().chain(group.counters.values());
-                spreads.all(|spread| spread.is_possible(group.cycles.runs()))
-            })
+            && self.by.as_ref().is_none_or(|by| by.adds_up_to(self))
     }
 
     /// The summary of a whole sweep, from those of its shards in any order, each with a name for messages.
@@ -92,7 +86,8 @@ impl Summary {
             whole.absorb(next);
             whole
         });
-        Ok(Self { shard: None, engine, ..whole.unwrap_or(first) })
+        let whole = Self { shard: None, engine, ..whole.unwrap_or(first) };
+        if whole.adds_up() { Ok(whole) } else { Err(Flaw::new("the shards do not fit together, so one is damaged")) }
     }
 
     /// What the shards of one sweep share, the most telling first.

@@ -1,5 +1,6 @@
 //! Seeded damage to each kind of file: some is harmless, some is refused, and none causes a panic.
 
+use serde_json::{Value, json};
 use sim_core::Draw;
 use sim_verify::{Axis, Baseline, Job, Scale, Summary, read_stimulus, read_vectors};
 
@@ -77,4 +78,36 @@ fn shards() {
         let merge = |second| Summary::merge(vec![("1".into(), first.clone()), ("2".into(), second)]);
         Summary::from_json(text).and_then(merge).is_ok_and(|whole| whole.to_string().contains("60 runs"))
     });
+}
+
+/// Each change leaves good JSON, in which only the other numbers show that something is wrong.
+#[test]
+fn a_shard_whose_numbers_disagree_is_refused() {
+    let design = design(WAITER);
+    let shard = |shard: &str| {
+        let job = job(&design, random(60, Draw::Uniform)).by(Axis { input: "m".into(), scale: Scale::Bits }).unwrap();
+        job.shard(shard.parse().unwrap()).run(reference, threads(1)).unwrap()
+    };
+    let (first, second) = (shard("1/2"), serde_json::to_value(shard("2/2")).unwrap());
+    let merge = |second: &Value| {
+        let second = Summary::from_json(&second.to_string())?;
+        Summary::merge(vec![("1".into(), first.clone()), ("2".into(), second)])
+    };
+    assert!(merge(&second).is_ok());
+
+    let last = format!("/by/groups/{}", second["by"]["groups"].as_array().unwrap().len() - 1);
+    let more = |pointer: &str| (pointer.to_string(), json!(second.pointer(pointer).unwrap().as_u64().unwrap() + 1));
+    let changes = [
+        more("/cycles/total"),
+        more("/cycles/max"),
+        more(&format!("{last}/cycles/total")),
+        (format!("{last}/from"), json!("0")),
+        (format!("{last}/to"), json!("1000")),
+        (format!("{last}/counters"), json!({})),
+    ];
+    for (pointer, value) in changes {
+        let mut damaged = second.clone();
+        *damaged.pointer_mut(&pointer).unwrap() = value;
+        assert!(merge(&damaged).is_err(), "{pointer}");
+    }
 }
