@@ -32,7 +32,7 @@ fn collatz() -> Result<Design, InvalidNetlist> {
     builder.counter("odd steps", is_odd);
 
     let mut design = Design::new(builder.finish()?);
-    design.handshake = Some(Handshake { start: 0, done: 0 });
+    design.handshake = Some(Handshake::new(0, 0));
     Ok(design)
 }
 

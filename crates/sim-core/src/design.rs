@@ -24,6 +24,7 @@ pub struct Design {
 /// `start` is high for the first rising edge only. The cycle count is the number of edges from that one up to and
 /// including the one after which `done` is first high.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Handshake {
     /// An input port.
     pub start: usize,
@@ -31,8 +32,16 @@ pub struct Handshake {
     pub done: usize,
 }
 
+impl Handshake {
+    /// The handshake of these ports.
+    pub fn new(start: usize, done: usize) -> Self {
+        Self { start, done }
+    }
+}
+
 /// What a design should compute, as a combinational netlist on plain numbers.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Spec {
     /// It has one input for each of the design's [operands](Design::operands), in its
     /// [plain](crate::Encoding::plain) encoding. Each output is the expected value of the design's output of that name.
@@ -104,6 +113,11 @@ impl Design {
 }
 
 impl Spec {
+    /// A spec of this [`netlist`](Self::netlist) and this [`precondition`](Self::precondition).
+    pub fn new(netlist: Netlist, precondition: Option<(Signal, String)>) -> Self {
+        Self { netlist, precondition }
+    }
+
     /// The expected value of the design's output `name`, if the spec gives one.
     pub fn formula(&self, name: &str) -> Option<&Net> {
         self.netlist.outputs().iter().find(|formula| formula.name == name)

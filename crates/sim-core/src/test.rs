@@ -51,6 +51,7 @@ impl Case {
 
 /// Many runs.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Sweep {
     /// The values that each [operand](crate::Design::operands) may take.
     pub ranges: Vec<RangeInclusive<BigInt>>,
@@ -58,6 +59,13 @@ pub struct Sweep {
     pub sampling: Sampling,
     /// For each run, as in [`Design::stimulus`](crate::Design::stimulus).
     pub cycles: u64,
+}
+
+impl Sweep {
+    /// A sweep of these [`ranges`](Self::ranges), this [`sampling`](Self::sampling) and these [`cycles`](Self::cycles).
+    pub fn new(ranges: Vec<RangeInclusive<BigInt>>, sampling: Sampling, cycles: u64) -> Self {
+        Self { ranges, sampling, cycles }
+    }
 }
 
 /// Which operands a sweep tries.

@@ -52,6 +52,6 @@ impl Echo {
         builder.name(ScopeId::TOP, "echo", Role::Output, bus);
 
         let precondition = rng.bool().then(|| (builder.node(Op::Not, 1, &[is_refused]), "a test of i0".into()));
-        Spec { netlist: builder.finish().expect("every node follows the width rules"), precondition }
+        Spec::new(builder.finish().expect("every node follows the width rules"), precondition)
     }
 }

@@ -41,7 +41,7 @@ pub fn random_design(rng: &mut Rng, shape: Shape) -> Design {
     maker.builder.output("done", done);
 
     let mut design = Design::new(maker.builder.finish().expect("every node follows the width rules"));
-    let handshake = Handshake { start: 0, done: design.netlist.outputs().len() - 1 };
+    let handshake = Handshake::new(0, design.netlist.outputs().len() - 1);
     design.handshake = (rng.u8(..5) > 0).then_some(handshake);
     design.spec = Some(echo.spec(rng, &design));
     design
@@ -118,7 +118,7 @@ impl<'a> Maker<'a> {
         let (memory, width) = self.memories[1];
         let (address, data, enable) = (self.index(), self.operand(width), self.operand(1));
         let mask = self.rng.bool().then(|| self.operand(width));
-        self.builder.write(memory, WritePort { address, data, enable, mask });
+        self.builder.write(memory, WritePort::new(address, data, enable, mask));
     }
 
     fn observers(&mut self) {

@@ -12,7 +12,7 @@
 //!     spec: (outputs: { "sum": "a + b" }),
 //! )"#;
 //! let design = Circuit::open("add.ron".as_ref(), &[("add.ron", text)])?.elaborate(&Options::default())?.design;
-//! let sweep = Sweep { ranges: vec![0.into()..=15.into(); 2], sampling: Sampling::All, cycles: 0 };
+//! let sweep = Sweep::new(vec![0.into()..=15.into(); 2], Sampling::All, 0);
 //!
 //! let job = Job::new(&design, &sweep)?;
 //! let summary = job.run(|plan, _| Ok::<_, SweepError>(Box::new(ReferenceBatches(plan))), Control::default())?;

@@ -41,7 +41,7 @@ mod window;
 pub use crate::fst::Fst;
 pub use crate::layout::{is_generated_layout, layout};
 pub use crate::selection::{NoMatch, Selection};
-pub use crate::text::{TextWave, terminal_width};
+pub use crate::text::TextWave;
 pub use crate::trace::Trace;
 pub use crate::vcd::Vcd;
 pub use crate::window::{Tee, Window};

@@ -19,13 +19,6 @@ const NARROWEST: usize = 24;
 /// Nor wider, since `format!` panics if it is asked to pad to more.
 const WIDEST: usize = u16::MAX as usize;
 
-/// The width of the terminal: `COLUMNS` if that is set, and 100 where standard output is no terminal.
-pub fn terminal_width() -> usize {
-    let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-    let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| usize::from(width.0));
-    stated.or_else(measured).unwrap_or(100)
-}
-
 /// Records a run, and draws it with a row for each signal and a column for each cycle:
 ///
 /// ```text

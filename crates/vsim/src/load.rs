@@ -1,5 +1,6 @@
 //! From the command line to a design.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use sim_lang::{Circuit, Disk, Elaborated, Options, nearest, parse_number};
@@ -43,13 +44,17 @@ pub struct Opened {
 }
 
 impl CircuitArgs {
-    pub fn options(&self) -> Options {
-        self.params.iter().fold(Options::default(), |options, (name, value)| options.with_param(name, value))
+    pub fn options(&self) -> Result<Options> {
+        let mut names = BTreeSet::new();
+        self.params.iter().try_fold(Options::default(), |options, (name, value)| match names.insert(name) {
+            true => Ok(options.with_param(name, value)),
+            false => Err(Error::new(format!("the parameter `{name}` is given twice"))),
+        })
     }
 
     pub fn load(&self) -> Result<(Opened, Elaborated)> {
         let opened = open(&self.circuit)?;
-        let elaborated = opened.circuit.elaborate(&self.options())?;
+        let elaborated = opened.circuit.elaborate(&self.options()?)?;
         Ok((opened, elaborated))
     }
 }

@@ -54,6 +54,22 @@ pub fn remark(text: impl Display) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+/// `word` as a shell must be given it.
+pub fn quoted(word: &str) -> String {
+    if word.chars().all(|it| it.is_alphanumeric() || "_-+=./,:@".contains(it) || it == std::path::MAIN_SEPARATOR) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+/// The width of the terminal: `COLUMNS` if that is set, and 100 where standard output is no terminal.
+pub fn terminal_width() -> usize {
+    let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| usize::from(width.0));
+    stated.or_else(measured).unwrap_or(100)
+}
+
 /// Whether `path` is a name for standard output.
 pub fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path)

@@ -55,6 +55,7 @@ impl Memory {
 
 /// One way to write to a RAM. A write past the last word does nothing.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct WritePort {
     /// Which word; of any width.
     pub address: Signal,
@@ -64,4 +65,11 @@ pub struct WritePort {
     pub enable: Signal,
     /// Which bits of the word to write; `None` for all.
     pub mask: Option<Signal>,
+}
+
+impl WritePort {
+    /// A port of these signals.
+    pub fn new(address: Signal, data: Signal, enable: Signal, mask: Option<Signal>) -> Self {
+        Self { address, data, enable, mask }
+    }
 }

@@ -72,7 +72,7 @@ fn a_preset_clocks_only_what_came_after_its_checkpoint() {
     let (inside, enable) = (count(&mut builder), builder.wire(1));
     let memory = builder.memory(8, 4, [Bits::from_u64(99, 8)]);
     let data = builder.node(Op::Not, 8, &[inside]);
-    builder.write(memory, WritePort { address: inside, data, enable, mask: None });
+    builder.write(memory, WritePort::new(inside, data, enable, None));
 
     assert!(!builder.preset(checkpoint, &[], 3), "nothing drives the wire");
     assert!(builder.preset(checkpoint, &[(enable, true.into())], 3));

@@ -96,7 +96,7 @@ fn memory_ports() {
                     `b`: a word or mask to write has 1 bits and should have 4";
     refused(expected, |it, a, b| {
         let memory = it.memory(4, 16, []);
-        it.write(memory, WritePort { address: a, data: a, enable: a, mask: Some(b) });
+        it.write(memory, WritePort::new(a, a, a, Some(b)));
     });
 }
 

@@ -21,7 +21,7 @@ pub(super) fn handshake(module: &Module, body: &Body<'_>) -> Eval<Option<Handsha
         }
     };
     let Some(syntax::Handshake { start, done }) = &module.file.handshake else { return Ok(None) };
-    Ok(Some(Handshake { start: find(start, "input", &body.inputs)?, done: find(done, "output", &body.outputs)? }))
+    Ok(Some(Handshake::new(find(start, "input", &body.inputs)?, find(done, "output", &body.outputs)?)))
 }
 
 impl<'a> Elaborator<'a> {
@@ -92,7 +92,7 @@ impl<'a> Elaborator<'a> {
         let builder = std::mem::replace(&mut self.builder, hardware);
         self.in_spec = false;
         let precondition = given.transpose().map_err(|_: Stop| Stop::Reported)?;
-        Ok(Some(Spec { netlist: self.verify(builder)?, precondition }))
+        Ok(Some(Spec::new(self.verify(builder)?, precondition)))
     }
 
     pub(super) fn operand(&mut self, declared: &'a Type, env: &Env<'a>) -> Eval<Value<'a>> {

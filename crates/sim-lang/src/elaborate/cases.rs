@@ -156,7 +156,7 @@ impl<'a> Elaborator<'a> {
                 },
             },
         };
-        Ok(Sweep { ranges, sampling, cycles: self.length(&sweep.cycles, &sweep.max_cycles, design, env)? })
+        Ok(Sweep::new(ranges, sampling, self.length(&sweep.cycles, &sweep.max_cycles, design, env)?))
     }
 
     fn operand_range(&mut self, formula: &'a Expr, port: &Net, env: &Env<'a>) -> Eval<RangeInclusive<BigInt>> {

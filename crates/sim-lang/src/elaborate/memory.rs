@@ -132,7 +132,7 @@ impl<'a> Elaborator<'a> {
             None => None,
         };
         for (&column, data) in memory.columns.iter().zip(data) {
-            self.builder.write(column, WritePort { address, data, enable, mask });
+            self.builder.write(column, WritePort::new(address, data, enable, mask));
         }
         Ok(())
     }

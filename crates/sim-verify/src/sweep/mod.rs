@@ -102,7 +102,7 @@ fn roughly(count: &BigInt) -> String {
 impl<'a> Job<'a> {
     /// Every combination of operands, or seeded draws.
     pub fn new(design: &'a Design, sweep: &Sweep) -> Result<Self, SweepError> {
-        let Sweep { ranges, sampling, cycles } = sweep;
+        let Sweep { ranges, sampling, cycles, .. } = sweep;
         for (index, (_, port)) in design.operands().enumerate() {
             let all = port.bus.encoding.range();
             let range =

@@ -100,7 +100,9 @@ impl Header {
                 [first, second, ..] => {
                     Err(Flaw::new(format!("the column `{cell}` may be `{}` or `{}`", names[first], names[second])))
                 }
-                _ if cell.starts_with('#') || NOTES.contains(&cell.to_lowercase().as_str()) => Ok(Column::Notes),
+                _ if cell.starts_with('#') || NOTES.contains(&cell.to_lowercase().trim_end_matches('_')) => {
+                    Ok(Column::Notes)
+                }
                 // Its cells may be numbers in a form that is not read, such as bare hexadecimal.
                 _ if cell.len() > 2 && nearest(cell, names.iter().copied()).is_some() => Err(unknown(cell, 0, names)),
                 _ => Ok(Column::Strange(cell.clone())),

@@ -35,7 +35,7 @@ fn whole_ranges(design: &Design) -> Vec<RangeInclusive<BigInt>> {
 
 fn job(design: &Design, sampling: Sampling) -> Job<'_> {
     let cycles = if design.handshake.is_some() { 100 } else { design.netlist.counters().len() as u64 };
-    Job::new(design, &Sweep { ranges: whole_ranges(design), sampling, cycles }).unwrap()
+    Job::new(design, &Sweep::new(whole_ranges(design), sampling, cycles)).unwrap()
 }
 
 fn random(runs: u64, draw: Draw) -> Sampling {

@@ -18,7 +18,7 @@ fn tried(inputs: &[(&str, RangeInclusive<BigInt>)], sampling: Sampling) -> Vec<V
     let ports: Vec<String> =
         inputs.iter().enumerate().map(|(index, (kind, _))| format!(r#""i{index}": {kind}"#)).collect();
     let design = design(&format!(r#"Circuit(inputs: {{ {} }}, outputs: {{ "o": "i0" }})"#, ports.join(", ")));
-    let sweep = Sweep { ranges: inputs.iter().map(|(_, range)| range.clone()).collect(), sampling, cycles: 0 };
+    let sweep = Sweep::new(inputs.iter().map(|(_, range)| range.clone()).collect(), sampling, 0);
     let (_, rows) = run_with_rows(&Job::new(&design, &sweep).unwrap());
     // The first operand has been through the circuit too.
     assert!(rows.iter().all(|row| row[0] == row[inputs.len()]));
@@ -137,7 +137,7 @@ fn the_draws_of_a_seed_never_change() {
 #[test]
 fn impossible_sweeps_are_refused() {
     let design = design(r#"Circuit(inputs: { "a": Unsigned(9000) }, outputs: { "o": "a" })"#);
-    let refusal = |range, sampling| Job::new(&design, &Sweep { ranges: vec![range], sampling, cycles: 0 }).unwrap_err();
+    let refusal = |range, sampling| Job::new(&design, &Sweep::new(vec![range], sampling, 0)).unwrap_err();
     assert!(matches!(refusal(0.into()..=power(9000), Sampling::All), SweepError::Range(_)));
     assert!(matches!(refusal(2.into()..=1.into(), Sampling::All), SweepError::Range(_)));
     assert!(matches!(refusal(0.into()..=power(8999), random(1, Draw::Corners)), SweepError::TooWide(_)));

@@ -126,7 +126,7 @@ fn counts_of_any_size_are_exact_or_binned_the_same_way() {
         |a| (Verdict::Passed, if a % 2 == 0 { a % 9 } else { 1 << (a % 64) }),
     ];
     let design = design(WIDE);
-    let sweep = Sweep { ranges: vec![0.into()..=49_999.into()], sampling: Sampling::All, cycles: 0 };
+    let sweep = Sweep::new(vec![0.into()..=49_999.into()], Sampling::All, 0);
     for rule in rules {
         let job = || Job::new(&design, &sweep).unwrap();
         let whole = ruled(&job(), 2, rule).0.unwrap();
@@ -164,7 +164,7 @@ fn a_precondition_that_is_never_met_is_given_up_soon() {
 #[test]
 fn patience_ends_at_the_same_run_on_any_threads() {
     let design = design(WAITER);
-    let sweep = Sweep { ranges: whole_ranges(&design), sampling: Sampling::All, cycles: 20 };
+    let sweep = Sweep::new(whole_ranges(&design), Sampling::All, 20);
     for count in [1, 6] {
         let mut control = threads(count);
         control.patience = NonZeroUsize::new(100);

@@ -7,7 +7,7 @@ use sim_lang::nearest;
 
 use crate::bundled;
 use crate::error::{Error, Result, Status};
-use crate::output::{print, write};
+use crate::output::{print, quoted, write};
 
 /// Start a circuit file: a copy of a bundled circuit, or a small one with a spec and tests
 #[derive(Debug, clap::Args)]
@@ -44,7 +44,7 @@ impl Args {
         let names: Vec<String> = missing.iter().map(|(file, _)| file.display().to_string()).collect();
         print(match json {
             true => json!({ "files": names }).to_string(),
-            false => format!("wrote {}\nnext: vsim run {} --help", names.join(", "), path.display()),
+            false => format!("wrote {}\nnext: vsim run {} --help", names.join(", "), quoted(&path.to_string_lossy())),
         })?;
         Ok(Status::Success)
     }

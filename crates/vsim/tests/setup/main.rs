@@ -1,6 +1,7 @@
 //! What a new user does first, in an empty folder: `list`, `new`, `completions`, `--help`, and choosing an engine.
 
 mod slips;
+mod unwritable;
 
 use std::process::Command;
 

@@ -62,6 +62,7 @@ fn messages_point_to_what_was_meant() {
         ("sweep gcd --random 1 --csv r.svg --plot ./r.svg", "the same file"),
         ("check design.v", "vsim import design.v"),
         ("run gcd --x 1 --y 1 --width 8", "--param NAME=VALUE"),
+        ("check gcd --param width=8 --param width=9", "`width` is given twice"),
         ("run gcd --x 1 --y 1", "waveforms is not a folder"),
     ] {
         assert!(sandbox.vsim(line).expect(2).stderr.contains(hint), "{line}");

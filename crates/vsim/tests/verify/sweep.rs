@@ -213,7 +213,9 @@ fn ctrl_c_prints_a_partial_result_and_keeps_the_old_file() {
         assert_eq!(child.try_wait().unwrap(), None);
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    // Two signals that come together, as those of `timeout` do, are one interruption.
+    let script = format!("for signal in STOP INT TERM CONT; do kill -$signal {}; done", child.id());
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
 
     let output = child.wait_with_output().unwrap();
     let part: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();

@@ -28,8 +28,7 @@ pub struct Draft<'a> {
     destination: &'a Destination,
     trace: &'a Trace,
     inputs: &'a [PathBuf],
-    /// `None` for standard output.
-    output: Option<Output>,
+    output: Output,
 }
 
 /// The files of a finished trace.
@@ -64,17 +63,18 @@ impl Destination {
     }
 
     pub fn start<'a>(&'a self, trace: &'a Trace, inputs: &'a [PathBuf]) -> Result<Draft<'a>> {
-        let output = (!output::is_stdout(&self.path)).then(|| Output::create(&self.path, inputs)).transpose()?;
-        Ok(Draft { destination: self, trace, inputs, output })
+        Ok(Draft { destination: self, trace, inputs, output: Output::create(&self.path, inputs)? })
     }
 }
 
 impl Draft<'_> {
     pub fn writer(&self) -> io::Result<Writer<'_>> {
-        let out: Box<dyn Write> = match (self.destination.format, self.output.as_ref().map(Output::file)) {
-            (Format::Fst, Some(file)) => return Ok(Writer::Fst(Fst::new(self.trace, file)?.into())),
-            (_, Some(file)) => Box::new(Unheeded(file)),
-            (_, None) => Box::new(io::stdout()),
+        let file = self.output.file();
+        let out: Box<dyn Write> = match self.destination.format {
+            Format::Fst => return Ok(Writer::Fst(Fst::new(self.trace, file)?.into())),
+            // There the trace is all that was asked for, so the run may end when its reader leaves.
+            Format::Vcd if output::is_stdout(&self.destination.path) => Box::new(file),
+            Format::Vcd => Box::new(Unheeded(file)),
         };
         Ok(Writer::Vcd(Vcd::new(self.trace, out)?.into()))
     }
@@ -83,7 +83,7 @@ impl Draft<'_> {
     /// run's last.
     pub fn commit(self, cycles: RangeInclusive<u64>, frame: &[u64]) -> Result<Written> {
         let path = self.destination.path.clone();
-        self.output.map(Output::commit).transpose()?;
+        self.output.commit()?;
         if self.destination.is_stream() {
             return Ok(Written { trace: path, layout: None });
         }

@@ -12,7 +12,7 @@ use self::driving::DriveArgs;
 use self::tracing::{TraceArgs, Traced};
 use super::Cli;
 use crate::engines::EngineChoice;
-use crate::error::{Error, Result, Status};
+use crate::error::{Result, Status};
 use crate::load::{CircuitArgs, open};
 use crate::output::{print, remark};
 use crate::ports::describe;
@@ -57,12 +57,10 @@ impl Args {
         let mut command = Cli::subcommand("run");
         let Some(circuit) = &self.circuit else { return print(command.render_help()).map(|()| Status::Success) };
         let opened = open(&circuit.circuit)?;
-        let elaborated = opened.circuit.elaborate(&self.driving.options(circuit.options()))?;
+        let elaborated = opened.circuit.elaborate(&self.driving.options(circuit.options()?))?;
         if self.help {
             print(format!("{}\n{}", describe(&opened.circuit, &elaborated, &command), command.render_help()))?;
             return Ok(Status::Success);
-        } else if json && self.tracing.takes_stdout() {
-            return Err(Error::new("the trace and `--json` cannot both have standard output"));
         }
         let design = &elaborated.design;
         let stimulus = self.driving.stimulus(design, &command)?;
@@ -85,8 +83,7 @@ impl Args {
             drawing.into_iter().for_each(remark);
             print(as_json(design, &outcome, engine.name(), &traced))?;
         } else {
-            let text = drawing.into_iter().chain(as_lines(design, &outcome, &traced)).collect::<Vec<_>>().join("\n");
-            if self.tracing.takes_stdout() { remark(text) } else { print(text)? }
+            print(drawing.into_iter().chain(as_lines(design, &outcome, &traced)).collect::<Vec<_>>().join("\n"))?;
         }
         outcome.failures.iter().for_each(|failure| remark(format!("failed: {failure}")));
         if let Some(written) = traced.file.filter(|_| self.tracing.open) {

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use sim_core::{Design, End, Engine, Outcome, Recorder, RunError, Stimulus, Watch};
 use sim_lang::nearest;
-use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window, terminal_width};
+use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window};
 
 use super::file::{Destination, Format, Written};
 use crate::error::{Error, Result};
 use crate::interrupt::{INTERRUPTED, catch_interrupts, exit_interrupted};
 use crate::load::count;
-use crate::output::remark;
+use crate::output::{is_stdout, remark, terminal_width};
 
 /// How many cycles `--wave` draws of a longer run, unless it is told which, and the most that it can be told to.
 const WAVE_CYCLES: u64 = 100;
@@ -93,10 +93,6 @@ pub struct Traced {
 }
 
 impl TraceArgs {
-    pub fn takes_stdout(&self) -> bool {
-        self.vcd.as_deref().is_some_and(crate::output::is_stdout)
-    }
-
     /// Checks the flags against the run, and adds to `watch` what they need.
     pub fn plan(&self, design: &Design, stimulus: &Stimulus, by_default: bool, watch: &mut Watch) -> Result<Plan<'_>> {
         let selection = self.signals.iter().fold(Selection::default(), |it, pattern| it.with_pattern(pattern.trim()));
@@ -184,7 +180,7 @@ impl Plan<'_> {
             catch_interrupts();
         }
         let path = self.file.as_ref().map(|(destination, _)| destination.path.clone()).unwrap_or_default();
-        let takes_stdout = self.args.takes_stdout();
+        let takes_stdout = is_stdout(&path);
         match self.record(design, engine, stimulus, inputs)? {
             Ok(result) => Ok(Some(result)),
             Err(RunError::Trace(cause)) if takes_stdout && cause.kind() == std::io::ErrorKind::BrokenPipe => Ok(None),

@@ -52,7 +52,7 @@ impl SamplingArgs {
     pub fn job<'a>(&self, design: &'a Design, cycles: u64, ports: &PortArgs, command: &Command) -> Result<Job<'a>> {
         let sampling = self.sampling()?;
         let Some(path) = &self.vectors else {
-            return Ok(Job::new(design, &Sweep { ranges: ranges(ports, design, command)?, sampling, cycles })?);
+            return Ok(Job::new(design, &Sweep::new(ranges(ports, design, command)?, sampling, cycles))?);
         };
         let hold = |(index, port, text): (usize, &Net, Option<&str>)| match text? {
             text if text.contains("..") => {

@@ -10,6 +10,7 @@ use sim_verify::Summary;
 
 use crate::commands::Cli;
 use crate::error::Result;
+use crate::output::quoted;
 use crate::ports::argument;
 
 pub struct Replay<'a> {
@@ -47,14 +48,5 @@ impl<'a> Replay<'a> {
             example.command = self.line(&example.inputs.values().cloned().collect::<Vec<BigInt>>())?;
         }
         Ok(())
-    }
-}
-
-/// `word` as a shell must be given it.
-pub fn quoted(word: &str) -> String {
-    if word.chars().all(|it| it.is_alphanumeric() || "_-+=./,:@".contains(it) || it == std::path::MAIN_SEPARATOR) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use sim_core::{Design, RunError, Stimulus};
 use sim_verify::Finding;
-use sim_wave::{Selection, Tee, TextWave, Trace, Vcd, Window, layout, terminal_width};
+use sim_wave::{Selection, Tee, TextWave, Trace, Vcd, Window, layout};
 
 use super::suite::interrupted;
 use crate::engines::EngineChoice;
 use crate::error::{Error, Result};
 use crate::interrupt::INTERRUPTED;
-use crate::output::{self, Output};
+use crate::output::{self, Output, terminal_width};
 
 /// How many cycles are drawn, up to the failure.
 const DRAWN: u64 = 10;
