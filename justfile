@@ -50,6 +50,11 @@ fuzz target seconds="600": build
 valgrind:
     VSIM_SEEDS=0..40 {{ memcheck }} --skip too_long --skip auto_ --skip change_lanes
     VSIM_SEEDS=0..2 {{ memcheck }} change_lanes
+    cargo --config {{ quote(runner) }} test -p sim-vector --lib
+
+# Test the AVX-512 code in an emulator, on a machine that has none
+avx512:
+    crates/sim-vector/scripts/emulate.sh
 
 # Install from a path, from git and from packaged crates, and try each in an empty folder
 installs:

@@ -74,13 +74,33 @@ impl<'a> Vector<'a> {
         let [launch, edge, probe, check] = routines.map(|routine| target.program(graph, routine));
         Self { plan, set, job, layout, launch, edge, probe, check, run, bank, lanes }
     }
+
+    /// Whether it is likely to be faster than compiled code that takes many runs one by one. It is not where too much
+    /// of the design has to be done a lane at a time, as RAMs and multiplications of more than 64 bits are.
+    pub fn is_suited(&self) -> bool {
+        let Job { graph, launch, edge, .. } = &self.job;
+        // What each loses, as the number of other operations that make up for it. These were fitted to small designs.
+        let access = if self.lanes * ram_bytes(graph) <= 4 * CACHE_BYTES { 25 } else { 100 };
+        let loss = |word: &Word| match graph[*word].op {
+            Op::Read(_) => access,
+            op @ (Op::LongMul { .. } | Op::LongDiv { .. }) => 4 * (graph[*word].args.len() + op.results()),
+            _ => 0,
+        };
+        let words = [launch.cone(graph), edge.cone(graph)].concat();
+        let lost = words.iter().map(loss).sum::<usize>() + access * (launch.writes.len() + edge.writes.len());
+        self.lanes >= BLOCK && lost <= words.len()
+    }
 }
 
 /// How many lanes a job has room for. A portable program takes about a byte of each for every four `operations`.
 fn lanes(graph: &Graph, slots: &[Slot], operations: usize) -> usize {
     let lane_bytes = slots.iter().map(|&slot| size_for(graph.slot_bits(slot))).sum::<usize>() + operations / 4;
-    let ram_bytes: usize = graph.rams().iter().map(|ram| 2 * size_of_val(&ram.initial[..])).sum();
-    (CACHE_BYTES / lane_bytes / BLOCK * BLOCK).clamp(BLOCK, LANES).min(RAM_BYTES / ram_bytes.max(1)).max(1)
+    (CACHE_BYTES / lane_bytes / BLOCK * BLOCK).clamp(BLOCK, LANES).min(RAM_BYTES / ram_bytes(graph).max(1)).max(1)
+}
+
+/// What the RAMs take for each lane, in both groups.
+fn ram_bytes(graph: &Graph) -> usize {
+    graph.rams().iter().map(|ram| 2 * size_of_val(&ram.initial[..])).sum()
 }
 
 /// The edge of `job` with the counting of cycles in it, and whether a run is over.

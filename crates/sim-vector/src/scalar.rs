@@ -32,6 +32,9 @@ pub(crate) struct ScalarStep {
 }
 
 impl ScalarStep {
+    /// About what one [costs](crate::program::Program::cost).
+    pub const COST: usize = 32 * 8;
+
     pub fn run(&self, memory: &mut [Line], rams: &mut Rams, count: usize) {
         let words = lanes_mut::<u64>(memory);
         match &self.work {

@@ -17,6 +17,7 @@ fn check(rng: &mut Rng, shape: Shape, runs: usize) -> Vec<Verdict> {
 
 #[test]
 fn every_result_agrees() {
+    println!("instruction sets: {:?}", Vec::from_iter(InstructionSet::available().into_iter().map(|set| set.name())));
     let mut verdicts = Vec::new();
     for mut rng in seeds(600) {
         let shape = Shape { operations: rng.usize(1..70), width: [4, 12, 34, 64, 200, 400][rng.usize(..6)] };

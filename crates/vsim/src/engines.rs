@@ -6,8 +6,8 @@ use sim_vector::Vector;
 
 use crate::error::{Error, Result};
 
-/// With fewer lanes at work than this, one stimulus at a time is faster.
-const FEW_LANES: usize = 32;
+/// With fewer runs than this, most lanes idle and one stimulus at a time is faster.
+const FEW_RUNS: u64 = 16;
 
 /// A few runs of this many cycles take longer in lanes than compiling does.
 const LONG_RUN: u64 = 10_000;
@@ -51,12 +51,12 @@ impl EngineChoice {
             Self::Compiled => Box::new(CompiledBatches::new(plan).map_err(Error::new)?),
             Self::Vector => Box::new(Vector::new(plan)),
             Self::Auto => {
-                let vector = Vector::new(plan);
                 let is_long = plan.design.handshake.is_none() && plan.cycles >= LONG_RUN;
-                let is_sparse = vector.lanes() < FEW_LANES || is_long && runs < FEW_LANES as u64;
-                match is_sparse.then(|| CompiledBatches::new(plan)) {
-                    Some(Ok(compiled)) => Box::new(compiled),
-                    _ => Box::new(vector),
+                let vector = (!is_long || runs >= FEW_RUNS).then(|| Vector::new(plan));
+                match vector {
+                    Some(vector) if vector.is_suited() => Box::new(vector),
+                    _ if let Ok(compiled) = CompiledBatches::new(plan) => Box::new(compiled),
+                    _ => Box::new(vector.unwrap_or_else(|| Vector::new(plan))),
                 }
             }
         })

@@ -129,6 +129,9 @@ impl Encoder {
         if self.is_avx512() {
             let mask = if opcode == BLEND_BY_BITS { K1 } else { 0 };
             self.bytes.extend([0x62, extensions | clear(reg, 4) << 4, middle, 1 << 6 | clear(vvvv, 4) << 3 | mask]);
+        } else if opcode.map == 1 && direct < 8 {
+            // The short form. No instruction of this map needs `W` in AVX2.
+            self.bytes.extend([0xc5, extensions & 0x80 | middle & 0x7f]);
         } else {
             self.bytes.extend([0xc4, extensions, middle]);
         }

@@ -75,7 +75,7 @@ impl Program for Native {
     }
 
     fn cost(&self) -> usize {
-        self.instructions * 32 / self.width
+        self.instructions * 32 / self.width + self.steps.len() * ScalarStep::COST
     }
 
     #[expect(unsafe_code, reason = "calling generated code")]

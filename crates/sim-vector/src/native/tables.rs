@@ -63,7 +63,9 @@ fn read<'a>(entries: &[u64], byte: usize, index: Lanes<'a>) -> Lanes<'a> {
         };
         index.builder.pattern(1, bytes).binary(SHUFFLE_8, column)
     };
-    entries.chunks(16).zip((0..).step_by(16)).map(row).reduce(|a, b| a | b).unwrap_or(index.splat(0))
+    let rows = entries.chunks(16).zip((0..).step_by(16));
+    let rows = rows.filter(|(row, _)| row.iter().any(|entry| entry.to_le_bytes()[byte] != 0));
+    rows.map(row).reduce(|a, b| a | b).unwrap_or(index.splat(0))
 }
 
 /// The low byte of the sum of `bytes` and `carries`. The rest of it goes to `carries`.

@@ -64,8 +64,9 @@ impl Program for Portable {
     }
 
     fn cost(&self) -> usize {
+        let steps = self.calls.iter().filter(|call| matches!(call, Call::Scalar(_))).count();
         // Its vectors have 16 bytes, and each operation has a loop around it.
-        3 * self.traffic
+        3 * self.traffic + steps * ScalarStep::COST
     }
 
     #[expect(unsafe_code, reason = "checking four ranges for each kernel would take as long as a kernel on bytes")]

@@ -94,17 +94,39 @@ fn an_engine_that_is_named_is_used_or_refused() {
     sandbox.vsim("run rns_divider --x 1212 --y 33 --engine vector").expect(2);
 }
 
+#[test]
+fn auto_sweeps_in_lanes_unless_they_would_idle_or_take_turns() {
+    let sandbox = sandbox();
+    let square = r#"Circuit(params: { "n": 8 }, inputs: { "a": Unsigned("n") }, outputs: { "y": "a * a" }, spec: (outputs: { "y": "a * (a + 1) - a" }))"#;
+    sandbox.write("square.ron", square);
+    for (line, engine) in [
+        ("counter --cycles 10000 --random 16", "vector"),
+        ("counter --cycles 10000 --random 15", "compiled"),
+        ("counter --cycles 100 --random 1", "vector"),
+        ("fifo --cycles 100 --random 100", "compiled"),
+        ("square.ron --random 100", "vector"),
+        ("square.ron --random 100 --param n=512", "compiled"),
+        ("vedic_divider --random 100", "vector"),
+    ] {
+        assert_eq!(sandbox.vsim(&format!("sweep {line} --json")).expect(0).json()["engine"], engine, "{line}");
+    }
+}
+
 /// Linux can forbid a process to make memory executable, as hardened systems do for all.
 #[test]
 #[cfg(target_os = "linux")]
 #[ignore = "needs Python, and Linux 6.3"]
 fn auto_falls_back_where_there_can_be_no_native_code() {
     let forbid = "import ctypes, os, sys; assert ctypes.CDLL(None).prctl(65, 1, 0, 0, 0) == 0; os.execv(sys.argv[1], sys.argv[1:])";
-    let run = |engine: &str| {
-        let line = format!("run rns_divider --x 1212 --y 33 --no-trace --json --engine {engine}");
+    let vsim = |line: &str| {
         Ran::of(Command::new("python3").args(["-c", forbid, env!("CARGO_BIN_EXE_vsim")]).args(line.split(' ')))
     };
-    let result = run("auto").expect(0).json();
+    let run = "run rns_divider --x 1212 --y 33 --no-trace --json";
+    let result = vsim(run).expect(0).json();
     assert_eq!((&result["engine"], &result["outputs"]["q"]), (&"reference".into(), &"36".into()));
-    assert!(run("compiled").expect(2).stderr.contains("cannot make native code"));
+    assert!(vsim(&format!("{run} --engine compiled")).expect(2).stderr.contains("cannot make native code"));
+
+    let result = vsim("sweep rns_divider --all --y 33 --json").expect(0).json();
+    assert_eq!((&result["engine"], &result["runs"]), (&"vector".into(), &2310.into()));
+    assert_eq!(vsim("sweep fifo --cycles 100 --random 100 --json").expect(0).json()["engine"], "vector");
 }
