@@ -203,9 +203,10 @@ impl<'a> Elaborator<'a> {
         let Slot { name, span, scope, .. } = &self.slots[slot.0];
         let scope = self.builder.scope(*scope, name, ScopeKind::Instance { circuit: module.name.clone() });
         self.instances.push((scope, *span));
-        let (slots, later) = (self.slots.len(), std::mem::take(&mut self.later));
+        let (outer, later) =
+            (std::mem::replace(&mut self.first_slot, self.slots.len()), std::mem::take(&mut self.later));
         let body = self.body(module, scope, settings);
-        self.slots.truncate(slots);
+        self.slots.truncate(std::mem::replace(&mut self.first_slot, outer));
         self.later = later;
         self.instances.pop();
         body

@@ -64,6 +64,7 @@ pub(crate) fn elaborate<'a>(
         later: Vec::new(),
         spans: FxHashMap::default(),
         instances: Vec::new(),
+        first_slot: 0,
     };
     let elaborated = elaborator.top(module, request).ok();
     *errors = elaborator.errors;
@@ -86,6 +87,8 @@ struct Elaborator<'a> {
     spans: FxHashMap<PartId, Span>,
     /// The instances that are being elaborated, outermost first, each with the place that asked for it.
     instances: Vec<(ScopeId, Span)>,
+    /// Where the slots of the innermost start. They end with it, so no earlier one may be evaluated until then.
+    first_slot: usize,
 }
 
 /// Why an evaluation has no value.

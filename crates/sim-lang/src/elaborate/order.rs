@@ -20,13 +20,15 @@ struct Frame {
     guesses: Vec<SlotId>,
     /// Whether the frame above is one of those.
     is_guessing: bool,
+    /// Guesses, and what they need, that have to wait for a slot on the stack. They stay active until its next try.
+    parked: Vec<SlotId>,
     /// The text of the part that each try has stopped at.
     stops: Vec<Span>,
 }
 
 impl Frame {
     fn new(slot: SlotId) -> Self {
-        Self { slot, needs: Vec::new(), guesses: Vec::new(), is_guessing: false, stops: Vec::new() }
+        Self { slot, needs: Vec::new(), guesses: Vec::new(), is_guessing: false, parked: Vec::new(), stops: Vec::new() }
     }
 
     fn next(&mut self) -> Option<SlotId> {
@@ -45,12 +47,23 @@ impl Elaborator<'_> {
                     self.slots[slot.0].state = State::Active;
                     stack.push(Frame::new(slot));
                 }
-                Some((slot, State::Active)) => self.break_circle(&mut stack, slot),
+                Some((slot, State::Active)) => {
+                    // It is a circle only if none of its links is a guess.
+                    let found = stack.iter().rposition(|frame| frame.is_guessing || frame.slot == slot);
+                    match found.expect("an active slot is on the stack, or is parked by a frame that is guessing") {
+                        guesser if stack[guesser].is_guessing => {
+                            let abandoned = stack.split_off(guesser + 1);
+                            stack[guesser].parked.extend(abandoned.into_iter().map(|frame| frame.slot));
+                        }
+                        start => self.break_circle(stack.split_off(start)),
+                    }
+                }
                 _ => {}
             }
             let Some(frame) = stack.last_mut() else { return };
             next = frame.next();
             if next.is_none() {
+                frame.parked.drain(..).for_each(|slot| self.slots[slot.0].state = State::Waiting);
                 let (slot, span) = (frame.slot, self.slots[frame.slot.0].span);
                 self.slots[slot.0].state = match self.attempt(|this| this.evaluate_slot(slot).at(span)) {
                     Err(Stop::Needs(slots)) => {
@@ -73,22 +86,16 @@ impl Elaborator<'_> {
         frame.stops.push(span);
         let Some(doublings) = stops.checked_sub(PATIENCE) else { return };
         let reach = PATIENCE << doublings.min(20);
-        let (before, after) =
-            (needed.0.saturating_sub(reach)..needed.0, needed.0 + 1..self.slots.len().min(needed.0 + reach));
+        let before = needed.0.saturating_sub(reach).max(self.first_slot)..needed.0;
+        let after = needed.0 + 1..self.slots.len().min(needed.0 + reach);
         let is_copy = |&slot: &usize| self.slots[slot].span == span && matches!(self.slots[slot].state, State::Waiting);
         frame.guesses = before.chain(after.rev()).filter(is_copy).map(SlotId).collect();
     }
 
-    /// Reports and fails the slots from `first` to the top of `stack`, the last of which needs the first.
-    fn break_circle(&mut self, stack: &mut Vec<Frame>, first: SlotId) {
-        let start = stack.iter().rposition(|frame| frame.slot == first).unwrap_or(0);
-        if let Some(guesser) = stack[start..].iter().rposition(|frame| frame.is_guessing).map(|it| start + it) {
-            // It is no circle, since one of its links is only a guess.
-            stack.drain(guesser + 1..).for_each(|frame| self.slots[frame.slot.0].state = State::Waiting);
-            return stack[guesser].guesses.clear();
-        }
-        let mut links = Vec::new();
-        for Frame { slot, .. } in stack.drain(start..).rev() {
+    /// Reports and fails the slots of `frames`, the last of which needs the first.
+    fn break_circle(&mut self, frames: Vec<Frame>) {
+        let (first, mut links) = (frames[0].slot, Vec::new());
+        for Frame { slot, .. } in frames.into_iter().rev() {
             let slot = &mut self.slots[slot.0];
             slot.state = State::Failed;
             links.push((self.builder.path(slot.scope, &slot.name), slot.span));

@@ -79,6 +79,8 @@ fn a_fold_over_many_copies_stays_within_the_effort() {
         (r#"Each("i in 0..n / 10", Each("j in 0..10", "a + 10 * i + j"))"#, "p[i / 10][i % 10]"),
         // The later copies need the sum, which is no loop.
         (r#"Each("i in 0..2 * n", If("i < n", "a + i", "y"))"#, "p[i]"),
+        (r#"Each("i in 0..2 * n", "i % 2 == 0 ? a + i / 2 : y")"#, "p[2 * i]"),
+        (r#"Each("i in 0..2 * n", "i % 2 == 0 ? a + i / 2 : i == 1 ? y : p[i - 2]")"#, "p[2 * i]"),
     ];
     for (copies, item) in cases {
         let sum = format!("fold(0..n, 0, (total, i) => wrap(total + {item}, 32))");
@@ -90,6 +92,28 @@ fn a_fold_over_many_copies_stays_within_the_effort() {
     let looped =
         r#""y": "fold(0..100, a, (total, i) => total ^ p[i])", "p": Each("i in 0..100", If("i == 50", "y", "a"))"#;
     assert_parts_refused(looped, "combinational loop: y -> p[50] -> y");
+}
+
+/// The copies in each instance have the same text, and only those of the innermost may be evaluated ahead.
+#[test]
+fn a_fold_in_a_circuit_that_instantiates_itself() {
+    let circuit = r#"Circuit(
+        params: { "level": 1 },
+        inputs: { "a": Unsigned(8) },
+        parts: {
+            "p": Each("i in 0..40", Group({ "x": "a + i + level", "r": Register(type: Unsigned(16), next: "inner.y") })),
+            "inner": If(
+                "level > 0", Instance(file: "top.ron", params: { "level": 0 }, inputs: { "a": "a ^ 1" }), Group({ "y": "a" }),
+            ),
+            "unused": Each("i in 0..400 * level", "0"),
+        },
+        outputs: { "y": "fold(0..40, inner.y, (total, i) => wrap(total + p[39 - i].x + p[39 - i].r, 16))" },
+    )"#;
+    let sandbox = Sandbox::new(VSIM);
+    sandbox.write("top.ron", circuit);
+    let sum = |a: u32, level: u32, inner: u32| inner + (0..40).map(|i| a + i + level).sum::<u32>();
+    let result = sandbox.vsim("run top.ron --a 3 --cycles 0 --json").expect(0).json();
+    assert_eq!(result["outputs"]["y"], sum(3, 1, sum(2, 0, 2)).to_string());
 }
 
 #[test]
