@@ -130,6 +130,13 @@ impl Graph {
         order
     }
 
+    /// How often each word is one of `roots`, or an argument in their cone.
+    pub fn uses(&self, roots: &[Word]) -> FxHashMap<Word, usize> {
+        let (order, mut uses) = (self.cone(roots.iter().copied(), |_| false), FxHashMap::default());
+        order.iter().flat_map(|&word| &self[word].args).chain(roots).for_each(|&it| *uses.entry(it).or_default() += 1);
+        uses
+    }
+
     /// Makes each of `order` again by `remake`, from its new arguments, and adds the outcome to `facts`.
     pub fn rebuild(
         &mut self,

@@ -4,11 +4,13 @@ use sim_core::{BatchEngine, Plan, Worker};
 use sim_lower::{Graph, Job, Op, Routine, Slot, Word};
 
 use crate::InstructionSet;
+use crate::divisor::FLOAT_BITS;
 use crate::lane::{BLOCK, size_for};
 use crate::layout::Layout;
 use crate::program::{Program, Target};
 use crate::rewrite::{narrow_early, without_halt};
 use crate::runner::Runner;
+use crate::scalar::SHORT_TABLE;
 
 /// The most lanes. Up to here, what is done once for a group shrinks by more than is lost by leaving the first-level
 /// cache.
@@ -81,9 +83,11 @@ impl<'a> Vector<'a> {
         let Job { graph, launch, edge, .. } = &self.job;
         // What each loses, as the number of other operations that make up for it. These were fitted to small designs.
         let access = if self.lanes * ram_bytes(graph) <= 4 * CACHE_BYTES { 25 } else { 100 };
-        let loss = |word: &Word| match graph[*word].op {
-            Op::Read(_) => access,
-            op @ (Op::LongMul { .. } | Op::LongDiv { .. }) => 4 * (graph[*word].args.len() + op.results()),
+        let loss = |&word: &Word| match (graph[word].op, &graph[word].args[..]) {
+            (Op::Read(_), _) => access,
+            (op @ (Op::LongMul { .. } | Op::LongDiv { .. }), args) => 4 * (args.len() + op.results()),
+            (Op::Lookup(_), &[index]) if graph.max(index) >= SHORT_TABLE => 4,
+            (Op::Div, &[a, b]) if graph.as_const(b).is_none() && graph[a].bits.max(graph[b].bits) > FLOAT_BITS => 6,
             _ => 0,
         };
         let words = [launch.cone(graph), edge.cone(graph)].concat();
@@ -92,9 +96,9 @@ impl<'a> Vector<'a> {
     }
 }
 
-/// How many lanes a job has room for. A portable program takes about a byte of each for every four `operations`.
+/// How many lanes a job has room for. The more `operations`, the more columns a portable program adds.
 fn lanes(graph: &Graph, slots: &[Slot], operations: usize) -> usize {
-    let lane_bytes = slots.iter().map(|&slot| size_for(graph.slot_bits(slot))).sum::<usize>() + operations / 4;
+    let lane_bytes = slots.iter().map(|&slot| size_for(graph.slot_bits(slot))).sum::<usize>() + operations / 16;
     (CACHE_BYTES / lane_bytes / BLOCK * BLOCK).clamp(BLOCK, LANES).min(RAM_BYTES / ram_bytes(graph).max(1)).max(1)
 }
 

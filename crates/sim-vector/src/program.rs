@@ -3,6 +3,7 @@
 use sim_lower::{Graph, Routine, Word};
 
 use crate::InstructionSet;
+#[cfg(target_arch = "x86_64")]
 use crate::instruction_set::Level;
 use crate::lane::Line;
 use crate::layout::Layout;

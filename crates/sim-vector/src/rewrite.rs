@@ -1,34 +1,39 @@
 //! Making a routine fit for lanes.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sim_lower::{Graph, Op, Routine, Slot, Word, Write};
+
+/// A longer chain of choices is likely to be shared by many stores, each of which would walk all of it.
+const MOST_CHOICES: usize = 32;
 
 /// How a store changes its slot.
 pub(crate) enum Change {
     /// By this much.
     Add(Word),
     /// To each value if the condition before it is 1, so that the last of those counts.
-    Loads(Vec<(Word, Word)>),
+    Choices(Vec<(Word, Word)>),
     Other,
 }
 
 impl Change {
     pub fn of(graph: &mut Graph, slot: Slot, mut value: Word) -> Self {
-        let (old, mut loads) = (graph.load(slot), Vec::new());
+        let (old, mut choices) = (graph.load(slot), Vec::new());
         if let (Op::Add, &[a, b]) = (graph[value].op, &graph[value].args[..])
             && (a == old || b == old)
             && graph[value].bits == graph[old].bits
         {
             return Self::Add(if a == old { b } else { a });
         }
-        while let (Op::Select, &[condition, yes, no]) = (graph[value].op, &graph[value].args[..]) {
+        while let (Op::Select, &[condition, yes, no]) = (graph[value].op, &graph[value].args[..])
+            && choices.len() < MOST_CHOICES
+        {
             let (condition, new, rest) =
                 if yes == old { (graph.not(condition), no, yes) } else { (condition, yes, no) };
-            loads.push((condition, new));
+            choices.push((condition, new));
             value = rest;
         }
-        loads.reverse();
-        if value == old { Self::Loads(loads) } else { Self::Other }
+        choices.reverse();
+        if value == old { Self::Choices(choices) } else { Self::Other }
     }
 }
 
@@ -44,7 +49,7 @@ pub(crate) fn without_halt(graph: &mut Graph, routine: &Routine) -> Routine {
                 let amount = graph.select(enable, amount, zero);
                 graph.make(Op::Add, graph[old].bits, &[old, amount])
             }
-            Change::Loads(loads) => loads.into_iter().fold(old, |rest, (condition, new)| {
+            Change::Choices(choices) => choices.into_iter().fold(old, |rest, (condition, new)| {
                 let condition = graph.binary(Op::And, enable, condition);
                 graph.select(condition, new, rest)
             }),
@@ -61,7 +66,8 @@ pub(crate) fn without_halt(graph: &mut Graph, routine: &Routine) -> Routine {
 ///
 /// A priority encoder asks for the length of half of its input, and whether that input is 0. One length gives both.
 pub(crate) fn narrow_early(graph: &mut Graph, routine: &Routine) -> Routine {
-    let mut halved: FxHashMap<Word, Word> = FxHashMap::default();
+    // The length of each half with the whole that it is of, and those wholes.
+    let (mut halved, mut wholes) = (FxHashMap::default(), FxHashSet::default());
     for word in routine.cone(graph).into_iter().filter(|&word| graph[word].op == Op::Length) {
         let half = graph[word].args[0];
         if let (Op::Shr, &[whole, shift]) = (graph[half].op, &graph[half].args[..])
@@ -69,20 +75,19 @@ pub(crate) fn narrow_early(graph: &mut Graph, routine: &Routine) -> Routine {
             && graph[half].bits + 1 == graph[whole].bits
             && graph[half].bits >= 8
         {
-            halved.extend([(word, whole), (whole, whole)]);
+            halved.insert(word, whole);
+            wholes.insert(whole);
         }
     }
     let mut remade: FxHashMap<Word, Word> = FxHashMap::default();
     routine.rebuild(graph, |graph, word, args| {
         let new = match (graph[word].op, args) {
-            (Op::Length, _) if let Some(whole) = halved.get(&word).filter(|&&whole| whole != word) => {
+            (Op::Length, _) if let Some(whole) = halved.get(&word) => {
                 let length = graph.make(Op::Length, 64, &[remade[whole]]);
                 let one = graph.with_const(Op::Min, length, 1);
                 graph.make(Op::Sub, graph[word].bits, &[length, one])
             }
-            (Op::Equal, &[whole, zero])
-                if graph.as_const(zero) == Some(0) && halved.contains_key(&graph[word].args[0]) =>
-            {
+            (Op::Equal, &[whole, zero]) if graph.as_const(zero) == Some(0) && wholes.contains(&graph[word].args[0]) => {
                 let length = graph.make(Op::Length, 64, &[whole]);
                 graph.binary(Op::Equal, length, zero)
             }

@@ -104,7 +104,7 @@ impl<'a> Runner<'a> {
                 (0, 1..) => STRAGGLERS,
                 (0, 0) => return Ok(()),
             };
-            let alive = self.clock(group, stop)?;
+            let alive = self.clock(group, launched < batch.runs, stop)?;
             self.report(group, results);
             self.sift(group, if stragglers + alive <= lanes { STRAGGLERS } else { group }, alive);
         }
@@ -140,14 +140,14 @@ impl<'a> Runner<'a> {
 
     /// Clocks a group until enough of its runs are over, and says how many are not.
     #[inline(always)]
-    fn clock(&mut self, group: usize, stop: &AtomicBool) -> Result<usize, Stopped> {
+    fn clock(&mut self, group: usize, is_room_wanted: bool, stop: &AtomicBool) -> Result<usize, Stopped> {
         let (memory, count, mut wasted) = (half(&mut self.memory, group), self.groups[group].count, 0);
         loop {
             Stopped::check(stop)?;
             let alive = self.alive.keep_zeros(self.is_over.lanes(memory, count), count);
             wasted += count - alive;
             // Nothing is gained until a whole block is free, unless that makes room for other runs.
-            if alive == 0 || count > BLOCK && wasted as f32 > self.retiring_cost * count as f32 {
+            if alive == 0 || (count > BLOCK || is_room_wanted) && wasted as f32 > self.retiring_cost * count as f32 {
                 return Ok(alive);
             }
             self.engine.edge.run(memory, &mut self.rams, count);

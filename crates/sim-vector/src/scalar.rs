@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sim_lower::{Op, RamId};
+use sim_lower::{Op, RamId, Word, Write};
 use smallvec::SmallVec;
 
 use crate::lane::{Line, lanes_mut};
@@ -10,6 +10,9 @@ use crate::layout::Place;
 
 /// For each RAM, its length, and that many words for each bank. A run keeps its bank when it changes lanes.
 pub(crate) type Rams = [(usize, Vec<u64>)];
+
+/// A table of up to this many entries is read in lanes, since its index is a byte.
+pub(crate) const SHORT_TABLE: u64 = 256;
 
 pub(crate) enum Scalar {
     /// `Div` or `Rem`.
@@ -20,8 +23,14 @@ pub(crate) enum Scalar {
     Lookup(Arc<[u64]>),
     /// From the bank and the address.
     Read(RamId),
-    /// From the bank, the address, the data, the mask and the enable.
+    /// From its [inputs](Self::write_inputs).
     Write(RamId),
+}
+
+impl Scalar {
+    pub fn write_inputs(bank: Word, write: &Write) -> [Word; 5] {
+        [bank, write.address, write.data, write.mask, write.enable]
+    }
 }
 
 /// One of those, on columns of 64-bit lanes. Its results are not cut to the bits of any word.

@@ -135,7 +135,7 @@ impl Allocator<'_> {
         if held.home.is_none() && held.next_use != NEVER {
             let spill = self.free.pop().unwrap_or_else(|| {
                 self.end += self.encoder.width;
-                Operand::Spill(self.end - self.encoder.width)
+                Operand::Scratch(self.end - self.encoder.width)
             });
             self.encoder.spill(register, spill);
             held.home = Some(spill);
@@ -150,7 +150,7 @@ impl Allocator<'_> {
     fn release(&mut self, args: &[Value]) {
         for &arg in args {
             let Whereabouts { home, next_use, .. } = &mut self.values[arg as usize];
-            self.free.extend(home.take_if(|home| *next_use == NEVER && matches!(home, Operand::Spill(_))));
+            self.free.extend(home.take_if(|home| *next_use == NEVER && matches!(home, Operand::Scratch(_))));
         }
     }
 }

@@ -24,8 +24,8 @@ const K1: Register = 1;
 pub(super) enum Operand {
     Register(Register),
     Constant(usize),
-    /// The same for every strip.
-    Spill(usize),
+    /// The same for every strip: a spill, or a column of a scalar step.
+    Scratch(usize),
     /// From the strip's first lane, in lanes of this size.
     Slot(usize, u8),
 }
@@ -34,7 +34,7 @@ impl Operand {
     /// Where 16 bytes of a vector are. See [`Lanes`](super::lanes::Lanes) for why they are apart.
     pub fn part_of(Cell { line, size, vector, is_slot }: Cell, part: u8) -> Self {
         let offset = line as usize * BLOCK + 16 * usize::from(part * size + vector);
-        if is_slot { Self::Slot(offset, size) } else { Self::Spill(offset) }
+        if is_slot { Self::Slot(offset, size) } else { Self::Scratch(offset) }
     }
 }
 
@@ -140,7 +140,7 @@ impl Encoder {
         let (mode, scaled, offset) = match rm {
             Operand::Register(register) => (fields(3, reg, register), None, None),
             Operand::Constant(offset) => (fields(2, reg, RDX), None, Some(offset)),
-            Operand::Spill(offset) => (fields(2, reg, RDI), None, Some(offset)),
+            Operand::Scratch(offset) => (fields(2, reg, RDI), None, Some(offset)),
             Operand::Slot(offset, size) => {
                 (fields(2, reg, INDEXED), Some(fields(size.ilog2() as u8, RSI, RDI)), Some(offset))
             }

@@ -20,12 +20,11 @@ pub(super) fn lower(
     routine: &Routine,
     target: Target<'_>,
 ) -> (Vec<ScalarStep>, usize) {
-    let (order, mut uses) = (routine.cone(graph), FxHashMap::default());
     let roots = routine.roots();
-    order.iter().flat_map(|&word| &graph[word].args).chain(&roots).for_each(|&it| *uses.entry(it).or_default() += 1);
-    let (forms, results, steps, columns) = Default::default();
+    let uses = graph.uses(&roots);
+    let (held, results, steps, columns) = Default::default();
     let space = Space { blocks: 1, ..target.layout.rest };
-    let mut lowering = Lowering { builder, graph, target, uses, forms, results, steps, columns, space };
+    let mut lowering = Lowering { builder, graph, target, uses, held, results, steps, columns, space };
 
     for &(slot, value) in &routine.stores {
         lowering.reach(&[value]);
@@ -34,18 +33,14 @@ pub(super) fn lower(
     // Every read comes before the first write.
     lowering.reach(&roots);
     for write in &routine.writes {
-        lowering.scalar(
-            Scalar::Write(write.ram),
-            &[target.bank, write.address, write.data, write.mask, write.enable],
-            0,
-        );
+        lowering.scalar(Scalar::Write(write.ram), &Scalar::write_inputs(target.bank, write), 0);
     }
     (lowering.steps, lowering.space.lines)
 }
 
 /// A word as it was computed. Each use converts it as it needs, and the builder shares those conversions.
 #[derive(Clone, Copy)]
-enum Form<'a> {
+enum Held<'a> {
     /// In lanes that hold all of it.
     Number(Lanes<'a>),
     /// A bit.
@@ -58,7 +53,7 @@ struct Lowering<'a> {
     target: Target<'a>,
     /// How many users each word has.
     uses: FxHashMap<Word, usize>,
-    forms: FxHashMap<Word, Form<'a>>,
+    held: FxHashMap<Word, Held<'a>>,
     /// Those of each long operation.
     results: FxHashMap<Word, Vec<Lanes<'a>>>,
     steps: Vec<ScalarStep>,
@@ -70,18 +65,18 @@ struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     /// Computes `goals`. The terms of a sum of tables are computed one by one too, but nothing will use those.
     fn reach(&mut self, goals: &[Word]) {
-        for word in self.graph.cone(goals.iter().copied(), |word| self.forms.contains_key(&word)) {
+        for word in self.graph.cone(goals.iter().copied(), |word| self.held.contains_key(&word)) {
             if !self.graph[word].args.is_empty() {
-                let form = self.compute(word);
-                self.forms.insert(word, form);
+                let held = self.compute(word);
+                self.held.insert(word, held);
             }
         }
     }
 
-    fn form(&self, word: Word) -> Form<'a> {
+    fn held(&self, word: Word) -> Held<'a> {
         match self.graph[word].op {
-            Op::Load(slot) => Form::Number(self.builder.load(self.target.layout[slot])),
-            _ => self.forms[&word],
+            Op::Load(slot) => Held::Number(self.builder.load(self.target.layout[slot])),
+            _ => self.held[&word],
         }
     }
 
@@ -90,9 +85,9 @@ impl<'a> Lowering<'a> {
         if let Some(value) = self.graph.as_const(word) {
             return self.builder.splat(size, value);
         }
-        match self.form(word) {
-            Form::Number(lanes) => lanes.resized(size, self.graph[word].bits),
-            Form::Mask(lanes) => lanes.resized_mask(size.min(lanes.size)).low(1).resized(size, 1),
+        match self.held(word) {
+            Held::Number(lanes) => lanes.resized(size, self.graph[word].bits),
+            Held::Mask(lanes) => lanes.resized_mask(size.min(lanes.size)).low(1).resized(size, 1),
         }
     }
 
@@ -101,12 +96,12 @@ impl<'a> Lowering<'a> {
         if let Some(bit) = self.graph.as_const(word) {
             return self.builder.splat(size, bit.wrapping_neg());
         }
-        match self.form(word) {
-            Form::Number(lanes) => {
+        match self.held(word) {
+            Held::Number(lanes) => {
                 let bit = lanes.resized(size.min(lanes.size), 1);
                 (bit.splat(0) - bit).resized_mask(size)
             }
-            Form::Mask(lanes) => lanes.resized_mask(size),
+            Held::Mask(lanes) => lanes.resized_mask(size),
         }
     }
 
@@ -115,7 +110,7 @@ impl<'a> Lowering<'a> {
         words.iter().map(|&word| self.graph[word].bits).max().unwrap_or(0)
     }
 
-    fn compute(&mut self, word: Word) -> Form<'a> {
+    fn compute(&mut self, word: Word) -> Held<'a> {
         let graph = self.graph;
         let (op, bits, args) = (graph[word].op, graph[word].bits, &graph[word].args[..]);
         let (a, b, widest) = (args[0], args[args.len() - 1], self.bits(args));
@@ -123,14 +118,16 @@ impl<'a> Lowering<'a> {
         let lanes = match op {
             Op::Equal | Op::Less => {
                 let (a, b) = both(self, size_for(widest));
-                return Form::Mask(if op == Op::Equal { a.equals(b) } else { a.is_below(b, widest) });
+                return Held::Mask(if op == Op::Equal { a.equals(b) } else { a.is_below(b, widest) });
             }
-            Op::And | Op::Or | Op::Xor | Op::Select if widest == 1 => return Form::Mask(self.logic(op, args)),
+            Op::And | Op::Or | Op::Xor | Op::Select if widest == 1 => return Held::Mask(self.logic(op, args)),
             Op::Low => return self.field(a, 0, bits),
             Op::Shr if let Some(shift) = graph.as_const(b) => return self.field(a, shift as u32, bits),
-            Op::Lookup(_) if graph.max(a) < tables::ENTRIES => return Form::Number(self.table_sum(&[word], bits)),
+            Op::Lookup(_) if tables::shuffles(graph, word).is_some() => {
+                return Held::Number(self.table_sum(&[word], bits));
+            }
             Op::Add if let Some(terms) = tables::terms(graph, word, &self.uses) => {
-                return Form::Number(self.table_sum(&terms, bits));
+                return Held::Number(self.table_sum(&terms, bits));
             }
             Op::Div | Op::Rem if let Some(lanes) = self.divide(op, a, b) => lanes,
             Op::Div | Op::Rem => return self.cut(Scalar::Divide(op), args, bits),
@@ -143,13 +140,13 @@ impl<'a> Lowering<'a> {
             Op::Result(index) => self.results[&a][index as usize],
             _ => self.arithmetic(word),
         };
-        Form::Number(if graph.bound(op, args) > mask(bits) { lanes.low(bits) } else { lanes })
+        Held::Number(if graph.bound(op, args) > mask(bits) { lanes.low(bits) } else { lanes })
     }
 
     /// Logic on bits, in the narrowest lanes that one of them is in already.
     fn logic(&self, op: Op, args: &[Word]) -> Lanes<'a> {
-        let sizes = args.iter().filter(|&&arg| self.graph.as_const(arg).is_none()).map(|&arg| match self.form(arg) {
-            Form::Number(lanes) | Form::Mask(lanes) => lanes.size,
+        let sizes = args.iter().filter(|&&arg| self.graph.as_const(arg).is_none()).map(|&arg| match self.held(arg) {
+            Held::Number(lanes) | Held::Mask(lanes) => lanes.size,
         });
         let size = sizes.min().unwrap_or(1);
         let arg = |position: usize| self.mask(args[position], size);
@@ -162,16 +159,16 @@ impl<'a> Lowering<'a> {
     }
 
     /// `bits` of `word`, from bit `shift` up.
-    fn field(&self, word: Word, mut shift: u32, bits: u32) -> Form<'a> {
+    fn field(&self, word: Word, mut shift: u32, bits: u32) -> Held<'a> {
         let mut lanes = self.number(word, size_for(shift + bits));
         let is_top = shift + bits >= self.graph[word].bits.min(lanes.bits());
         if shift >= 32 {
             (lanes, shift) = (lanes.packed(UPPER_HALVES), shift - 32);
         }
         match bits {
-            1 => Form::Mask((lanes & 1 << shift).equals(lanes.splat(1 << shift))),
-            _ if is_top => Form::Number(lanes >> shift),
-            _ => Form::Number((lanes >> shift).low(bits)),
+            1 => Held::Mask((lanes & 1 << shift).equals(lanes.splat(1 << shift))),
+            _ if is_top => Held::Number(lanes >> shift),
+            _ => Held::Number((lanes >> shift).low(bits)),
         }
     }
 
@@ -237,8 +234,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// The low `bits` of the one result of a scalar step.
-    fn cut(&mut self, work: Scalar, inputs: &[Word], bits: u32) -> Form<'a> {
-        Form::Number(self.scalar(work, inputs, 1)[0].resized(size_for(bits), 64).low(bits))
+    fn cut(&mut self, work: Scalar, inputs: &[Word], bits: u32) -> Held<'a> {
+        Held::Number(self.scalar(work, inputs, 1)[0].resized(size_for(bits), 64).low(bits))
     }
 
     fn scalar(&mut self, work: Scalar, inputs: &[Word], outputs: usize) -> Vec<Lanes<'a>> {

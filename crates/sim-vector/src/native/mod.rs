@@ -14,18 +14,18 @@ mod opcodes;
 mod tables;
 
 use memmap2::{Mmap, MmapMut};
-use sim_lower::{Graph, Routine};
+use sim_lower::{Graph, Routine, Word};
 
 use self::builder::Builder;
 use self::encode::Encoder;
 use crate::instruction_set::Level;
-use crate::lane::{BLOCK, Line};
+use crate::lane::{BLOCK, Line, size_for};
 use crate::layout::Space;
 use crate::program::{Program, Target};
 use crate::scalar::{Rams, ScalarStep};
 
-/// The code for more operations than this would be larger than any cache, and take seconds to make.
-const MOST_OPERATIONS: usize = 200_000;
+/// The code for more operations on vectors than this would be larger than any cache, and take a second to make.
+const MOST_OPERATIONS: usize = 300_000;
 
 /// A piece of code. It takes the memory, the first lane of the strip, and the constants.
 type Piece = unsafe extern "sysv64" fn(*mut Line, usize, *const Line);
@@ -46,7 +46,8 @@ pub(crate) struct Native {
 
 impl Native {
     pub fn new(graph: &Graph, routine: &Routine, target: Target<'_>) -> Option<Self> {
-        if routine.cone(graph).len() > MOST_OPERATIONS {
+        let operations = |word: Word| tables::shuffles(graph, word).unwrap_or(size_for(graph[word].bits));
+        if routine.cone(graph).into_iter().map(operations).sum::<usize>() > MOST_OPERATIONS {
             return None;
         }
         let builder = Builder::default();

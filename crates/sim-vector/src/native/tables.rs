@@ -3,30 +3,34 @@
 //! Each byte of the entries is a table of its own, a *plane*, and a shuffle reads from a row of 16 of them.
 
 use rustc_hash::FxHashMap;
-use sim_lower::{Graph, Op, Word, mask};
+use sim_lower::{Graph, Op, Word};
 
 use super::lanes::Lanes;
 use super::opcodes::{SATURATING_ADD_8, SHUFFLE_8};
 use crate::lane::size_for;
-
-/// The most entries of a table.
-pub(super) const ENTRIES: u64 = 256;
+use crate::scalar::SHORT_TABLE;
 
 /// The most tables in one sum. Their bytes and a carry then add up within 16 bits.
 const MOST_TERMS: usize = 32;
+
+/// The shuffles that `word` takes, if it is a `Lookup` that is done so.
+pub(super) fn shuffles(graph: &Graph, word: Word) -> Option<usize> {
+    let last = matches!(graph[word].op, Op::Lookup(_)).then(|| graph.max(graph[word].args[0]))?;
+    (last < SHORT_TABLE).then(|| (last as usize / 16 + 1) * graph[word].bits.div_ceil(8) as usize)
+}
 
 /// The `Lookup`s that `sum` adds up, as in distributed arithmetic, if that is all it does and nothing else uses them.
 pub(super) fn terms(graph: &Graph, sum: Word, uses: &FxHashMap<Word, usize>) -> Option<Vec<Word>> {
     let (bits, mut terms, mut pending) = (graph[sum].bits, Vec::new(), vec![sum]);
     while let Some(word) = pending.pop() {
         let inst = &graph[word];
-        let is_whole = inst.bits >= bits || graph.bound(inst.op, &inst.args) <= mask(inst.bits);
+        let is_whole = graph.is_whole(word, bits);
         match inst.op {
             _ if !is_whole || word != sum && uses[&word] > 1 || terms.len() + pending.len() >= MOST_TERMS => {
                 return None;
             }
             Op::Add => pending.extend(&inst.args),
-            Op::Lookup(_) if graph.max(inst.args[0]) < ENTRIES => terms.push(word),
+            _ if shuffles(graph, word).is_some() => terms.push(word),
             _ => return None,
         }
     }

@@ -1,7 +1,7 @@
 //! Operations that one kernel does together, which saves writing a column and reading it back.
 
 use rustc_hash::FxHashMap;
-use sim_lower::{Graph, Op, Word, mask};
+use sim_lower::{Graph, Op, Word};
 
 use crate::divisor::Divisor;
 
@@ -23,8 +23,7 @@ pub(crate) fn form(graph: &Graph, word: Word, uses: &FxHashMap<Word, usize>) -> 
     // The arguments of an operation that has no other user, and loses no bit that is wanted here.
     let inner = |arg: Word, op: Op, bits: u32| {
         let inner = &graph[arg];
-        let is_whole = inner.bits >= bits || graph.bound(inner.op, &inner.args) <= mask(inner.bits);
-        (inner.op == op && uses[&arg] == 1 && is_whole).then(|| [inner.args[0], inner.args[1]])
+        (inner.op == op && uses[&arg] == 1 && graph.is_whole(arg, bits)).then(|| [inner.args[0], inner.args[1]])
     };
     let fused = |a: Word, b: Word| match inst.op {
         Op::Or | Op::Add

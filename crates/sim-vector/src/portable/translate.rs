@@ -36,7 +36,9 @@ impl Update {
 fn updates(graph: &mut Graph, slot: Slot, value: Word) -> Vec<Update> {
     match Change::of(graph, slot, value) {
         Change::Add(amount) => vec![Update::Add(amount)],
-        Change::Loads(loads) => loads.into_iter().map(|(condition, new)| Update::AssignIf(condition, new)).collect(),
+        Change::Choices(choices) => {
+            choices.into_iter().map(|(condition, new)| Update::AssignIf(condition, new)).collect()
+        }
         Change::Other => vec![Update::Assign(value)],
     }
 }
@@ -45,8 +47,7 @@ fn updates(graph: &mut Graph, slot: Slot, value: Word) -> Vec<Update> {
 pub(super) fn translate(graph: &mut Graph, routine: &Routine, bank: Word) -> Vec<Step> {
     let stores = routine.stores.iter().map(|&(slot, value)| (slot, updates(graph, slot, value)));
     let stores: Vec<(Slot, Vec<Update>)> = stores.collect();
-    let writes: Vec<[Word; 5]> =
-        routine.writes.iter().map(|it| [bank, it.address, it.data, it.mask, it.enable]).collect();
+    let writes: Vec<[Word; 5]> = routine.writes.iter().map(|it| Scalar::write_inputs(bank, it)).collect();
     let loads: Vec<Word> = stores.iter().map(|&(slot, _)| graph.load(slot)).collect();
 
     let roots =
@@ -100,8 +101,7 @@ impl<'a> Translator<'a> {
         let (order, mut readers, mut forms) =
             (graph.cone(roots.iter().copied(), |_| false), FxHashMap::default(), FxHashMap::default());
         count(&mut readers, roots);
-        let mut uses = readers.clone();
-        order.iter().for_each(|&word| count(&mut uses, &graph[word].args));
+        let uses = graph.uses(roots);
         for &word in order.iter().rev().filter(|&&word| !graph[word].args.is_empty()) {
             if readers.contains_key(&word) {
                 let (form, inputs) = form(graph, word, &uses);
