@@ -7,6 +7,7 @@ use sim_lang::{Circuit, Disk, Elaborated, Options, nearest, parse_number};
 
 use crate::bundled;
 use crate::error::{Error, Result};
+use crate::output::remark;
 
 /// The arguments that choose a design.
 #[derive(Clone, Debug, clap::Args)]
@@ -59,13 +60,22 @@ impl CircuitArgs {
     }
 }
 
+/// `path`, with `.ron` if only then it exists. Whoever has edited a copy from `vsim new gcd` means that by `gcd`.
+pub fn spelled_out(path: &Path) -> PathBuf {
+    Some(path.with_added_extension("ron"))
+        .filter(|file| !path.exists() && file.is_file())
+        .unwrap_or_else(|| path.into())
+}
+
 /// Reads the file at `path`, with or without `.ron`, or if there is none the bundled circuit of that name.
 pub fn open(path: &Path) -> Result<Opened> {
-    // Whoever has made a copy with `vsim new gcd` and edited it does not mean the original by `gcd`.
-    let spelled_out = path.with_added_extension("ron");
-    let path = if (!path.exists() || path.is_dir()) && spelled_out.is_file() { &spelled_out } else { path };
+    let beside_folder = Some(path.with_added_extension("ron")).filter(|file| path.is_dir() && file.is_file());
+    let path = &beside_folder.unwrap_or_else(|| spelled_out(path));
     let is_missing = path.try_exists().is_ok_and(|exists| !exists);
     if let Some(bundled) = bundled::find(path).filter(|_| is_missing || path.is_dir()) {
+        if path.file_stem() != Some(path.as_os_str()) {
+            remark(format!("note: there is no file {}, so this is the bundled circuit", path.display()));
+        }
         return Ok(Opened { circuit: bundled::open(bundled)?, paths: Vec::new() });
     }
     if is_missing {

@@ -75,6 +75,20 @@ pub fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path)
 }
 
+/// Whether `path` is not a file to replace, but a pipe, a device, or what the shell has opened for us.
+pub fn is_stream(path: &Path) -> bool {
+    let is_inherited = ["/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|name| path.starts_with(name));
+    is_stdout(path) || is_inherited || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
+}
+
+/// Where `path` leads, even if that is the target of a link and does not exist yet.
+fn followed(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let next = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    let last = || std::iter::successors(Some(path.into()), next).take(MOST_LINKS).last().unwrap_or_default();
+    fs::canonicalize(path).unwrap_or_else(|_| last())
+}
+
 /// Whether both paths are given and lead to one place, which need not exist yet.
 pub fn are_one_file(a: Option<&Path>, b: Option<&Path>) -> bool {
     let place = |path: &Path| {
@@ -95,6 +109,25 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>, inputs: &[PathBuf]) -> Res
     let output = Output::create(path, inputs)?;
     output.write(contents)?;
     output.commit()
+}
+
+/// Replaces no file until all are complete, so that a module and its bench stay a pair.
+pub fn write_together(files: &[(&PathBuf, String)], inputs: &[PathBuf]) -> Result<()> {
+    let mut drafts = Vec::new();
+    for (index, (path, text)) in files.iter().enumerate() {
+        let draft = Output::create(path, inputs)?;
+        if files[..index].iter().any(|(other, _)| are_one_file(Some(path), Some(other))) {
+            return Err(Error::writing(path, "it is named for two outputs of this command"));
+        }
+        draft.write(text)?;
+        drafts.push(draft);
+    }
+    drafts.into_iter().try_for_each(Output::commit)
+}
+
+/// Finds out before long work whether `path` can be written after it. A pipe is not tried, since its reader would end.
+pub fn reserve(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    if is_stdout(path) || path.is_dir() || !is_stream(path) { Output::create(path, inputs).map(drop) } else { Ok(()) }
 }
 
 /// A file that takes its place only when it is complete.
@@ -121,7 +154,7 @@ impl Output {
             return Ok(Self { path: path.into(), file, draft: None });
         }
         // Following links keeps them, and finds an input under any of its names.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let target = followed(path);
         if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
             return Err(Error::writing(path, "it is an input of this command"));
         }
@@ -129,9 +162,8 @@ impl Output {
     }
 
     fn open(path: &Path, target: PathBuf) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return Ok(Self { path: path.into(), file: File::options().write(true).open(path)?, draft: None });
+        if is_stream(path) {
+            return Ok(Self { path: path.into(), file: File::options().append(true).open(path)?, draft: None });
         }
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         if let Some(file) = folder.ancestors().find(|above| above.is_file()) {
@@ -140,7 +172,7 @@ impl Output {
         fs::create_dir_all(folder)?;
         let create = |draft: &Path| File::create_new(draft);
         let (file, draft) = tempfile::Builder::new().prefix(".vsim-").make_in(folder, create)?.into_parts();
-        if let Some(existing) = existing {
+        if let Ok(existing) = fs::metadata(path) {
             // A rename would replace even a file that its owner has protected.
             File::options().append(true).open(&target)?;
             file.set_permissions(existing.permissions())?;

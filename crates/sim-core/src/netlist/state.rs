@@ -72,4 +72,9 @@ impl WritePort {
     pub fn new(address: Signal, data: Signal, enable: Signal, mask: Option<Signal>) -> Self {
         Self { address, data, enable, mask }
     }
+
+    /// All that it reads.
+    pub fn signals(&self) -> impl Iterator<Item = Signal> + use<> {
+        [self.address, self.data, self.enable].into_iter().chain(self.mask)
+    }
 }

@@ -69,7 +69,11 @@ impl<'a> Elaborator<'a> {
     fn unknown_name(&mut self, expr: &Expr, name: &str, env: &Env<'a>) -> Stop {
         let known = env.names();
         let error = Diagnostic::unknown(expr.span, "signal or constant", name, known.iter().copied());
-        let error = if self.in_spec { error.note("a spec sees the parameters, constants and operands") } else { error };
+        let error = if self.in_spec {
+            error.note("a spec sees the parameters, constants and operands; `assertions` see outputs and parts too")
+        } else {
+            error
+        };
         self.steps(known.len() * 4).err().unwrap_or_else(|| error.into())
     }
 

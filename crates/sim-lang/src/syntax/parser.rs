@@ -267,7 +267,19 @@ impl<'a> Parser<'a> {
         let token = self.peek(0);
         let found =
             if token.kind == Kind::End { "the end of the expression".into() } else { format!("`{}`", token.text) };
-        Diagnostic::new(token.span(), format!("expected {what}, found {found}"))
+        let error = Diagnostic::new(token.span(), format!("expected {what}, found {found}"));
+        let before = self.position.checked_sub(1).map_or("", |position| self.tokens[position].text);
+        // Habits from Verilog and Python.
+        match (before, token.text) {
+            (">>", ">") => error.help("`>>` keeps the sign of a signed number"),
+            ("+" | "-", ":") => error.help("for some bits from a position up, write `wrap(v >> position, bits)`"),
+            (".", _) if token.kind == Kind::Number => error.help("all numbers are whole"),
+            (_, "&" | "|" | "^") if what == "a value" => {
+                error.help("over all bits, write `all(v)`, `any(v)` or `parity(v)`")
+            }
+            (_, "and" | "or") => error.help("write `&&` and `||`"),
+            _ => error,
+        }
     }
 }
 

@@ -107,7 +107,7 @@ pub struct Finding {
     pub engine: String,
     /// What went wrong.
     pub failures: Vec<String>,
-    /// A command line that repeats a failing run.
+    /// A command line that runs the inputs of a failure again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub command: Option<String>,
     /// Where the trace of that run is.

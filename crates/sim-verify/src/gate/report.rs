@@ -109,6 +109,7 @@ impl Report {
     }
 
     /// The name of one file, and a line for each of its `findings`.
+    #[doc(hidden)]
     pub fn listing(findings: &[Finding]) -> String {
         let rows: Vec<_> =
             findings.iter().map(|it| vec![it.status.word().into(), it.test.clone(), it.gist()]).collect();
@@ -117,6 +118,7 @@ impl Report {
     }
 
     /// What follows the listings: each failure, the table of changes, and the totals.
+    #[doc(hidden)]
     pub fn conclusion(&self) -> String {
         let mut text = String::new();
         for finding in self.findings.iter().filter(|finding| finding.status == Standing::Failed) {

@@ -10,11 +10,19 @@ use super::{Named, Spread, Summary};
 
 /// What to sort the runs of a sweep by.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Axis {
     /// The name of an operand.
     pub input: String,
     /// What to take of it.
     pub scale: Scale,
+}
+
+impl Axis {
+    /// The axis that takes `scale` of `input`.
+    pub fn new(input: &str, scale: Scale) -> Self {
+        Self { input: input.into(), scale }
+    }
 }
 
 /// What an [`Axis`] takes of its input.

@@ -65,7 +65,7 @@ impl Summary {
             write!(out, "\nPARTIAL: {cause} after the first {done} of {planned}")?;
         }
         if !self.sweep.checks_outputs {
-            write!(out, "\nThere is no spec, so no output was checked.")?;
+            write!(out, "\nNo spec gives the outputs, so a run could fail only by an assertion or a time-out.")?;
         }
         Ok(())
     }

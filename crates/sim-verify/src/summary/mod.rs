@@ -127,7 +127,7 @@ pub struct Example {
     /// What went wrong, once [`Job::explain`](crate::Job::explain) has looked.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failures: Vec<String>,
-    /// A command line that repeats it, for the caller to fill in.
+    /// A command line that runs its inputs again, for the caller to fill in.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub command: String,
 }

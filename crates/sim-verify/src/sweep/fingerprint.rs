@@ -28,6 +28,7 @@ impl Hash {
         self.0 = words.into_iter().fold(self.0, |hash, word| mix(hash ^ word).wrapping_add(1));
     }
 
+    /// If the text of a netlist changes, shards from before still open, but no longer merge with those from after.
     fn netlist(&mut self, netlist: &Netlist) {
         let ports = netlist.inputs().iter().chain(netlist.outputs());
         let encodings: Vec<String> = ports.map(|port| port.bus.encoding.to_string()).collect();

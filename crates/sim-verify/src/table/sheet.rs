@@ -58,7 +58,7 @@ pub(super) struct Sheet<'a> {
 /// What [`Sheet::read`] passed over.
 pub(super) struct Leftovers {
     pub warnings: Vec<Flaw>,
-    /// The first line between two rows that has separators and nothing else.
+    /// The first line between two rows that has only empty cells. With one column, that is any blank line.
     pub gap: Option<u64>,
 }
 
@@ -90,11 +90,13 @@ impl<'a> Sheet<'a> {
             let end = reader.position().byte() as usize;
             let source = self.body.get(start..end).unwrap_or_default();
             let line = next_line + source.bytes().take_while(|&byte| byte == b'\n').count() as u64;
+            let has_one_column = self.columns.len() == 1;
+            last_gap = last_gap.or((rows > 0 && has_one_column && line > next_line).then_some(next_line));
             (start, next_line) = (end, next_line + source.bytes().filter(|&byte| byte == b'\n').count() as u64);
 
             self.check_quotes(&record, source).map_err(|flaw| flaw.at(line))?;
             if record.iter().all(|cell| bare(cell).is_empty()) {
-                last_gap = last_gap.or((rows > 0 && record.len() > 1).then_some(line));
+                last_gap = last_gap.or((rows > 0 && (has_one_column || record.len() > 1)).then_some(line));
             } else if record.iter().map(bare).eq(&self.header.cells) {
                 // Files have been joined here.
                 follows_header = true;

@@ -70,7 +70,7 @@ fn baselines() {
 fn shards() {
     let design = design(WAITER);
     let shard = |shard: &str| {
-        let job = job(&design, random(60, Draw::Uniform)).by(Axis { input: "m".into(), scale: Scale::Digits }).unwrap();
+        let job = job(&design, random(60, Draw::Uniform)).by(Axis::new("m", Scale::Digits)).unwrap();
         job.shard(shard.parse().unwrap()).run(reference, threads(1)).unwrap()
     };
     let first = shard("1/2");
@@ -85,7 +85,7 @@ fn shards() {
 fn a_shard_whose_numbers_disagree_is_refused() {
     let design = design(WAITER);
     let shard = |shard: &str| {
-        let job = job(&design, random(60, Draw::Uniform)).by(Axis { input: "m".into(), scale: Scale::Bits }).unwrap();
+        let job = job(&design, random(60, Draw::Uniform)).by(Axis::new("m", Scale::Bits)).unwrap();
         job.shard(shard.parse().unwrap()).run(reference, threads(1)).unwrap()
     };
     let (first, second) = (shard("1/2"), serde_json::to_value(shard("2/2")).unwrap());

@@ -81,7 +81,7 @@ fn assert_counts(distribution: &Distribution, values: impl Iterator<Item = u64> 
 #[test]
 fn an_exhaustive_sweep_agrees_with_arithmetic() {
     let design = design(WAITER);
-    let axis = Axis { input: "m".into(), scale: Scale::Digits };
+    let axis = Axis::new("m", Scale::Digits);
     let (summary, rows) = run_with_rows(&job(&design, Sampling::All).by(axis).unwrap());
     let pairs = (0..32u64).flat_map(|n| (0..64u64).map(move |m| (n, m))).filter(|&(_, m)| m != 3);
     let is_wrong = |&(n, m): &(u64, u64)| n + m > 0 && (n + m) % 7 == 0;
@@ -109,7 +109,7 @@ fn an_exhaustive_sweep_agrees_with_arithmetic() {
 fn threads_and_shards_change_nothing() {
     let design = design(WAITER);
     for sampling in [Sampling::All, random(700, Draw::Uniform), random(700, Draw::Length), random(3, Draw::Corners)] {
-        let job = || job(&design, sampling).by(Axis { input: "n".into(), scale: Scale::Value }).unwrap();
+        let job = || job(&design, sampling).by(Axis::new("n", Scale::Value)).unwrap();
         let whole = job().run(reference, threads(1)).unwrap();
         assert_eq!(job().run(reference, threads(7)).unwrap(), whole);
         assert_eq!(merged(5, |shard| job().shard(shard.parse().unwrap()).run(reference, threads(2)).unwrap()), whole);

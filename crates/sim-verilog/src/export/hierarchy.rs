@@ -224,6 +224,6 @@ impl Module<'_> {
     fn state_inputs(&self) -> impl Iterator<Item = Signal> {
         let registers = self.registers.iter().flat_map(|register| [register.next].into_iter().chain(register.enable));
         let ports = self.memories.iter().flat_map(|(_, memory)| &memory.writes);
-        registers.chain(ports.flat_map(|port| [port.address, port.data, port.enable].into_iter().chain(port.mask)))
+        registers.chain(ports.flat_map(|port| port.signals()))
     }
 }

@@ -13,6 +13,7 @@ use crate::text::Text;
 
 /// One case of a [`testbench`].
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Run<'a> {
     /// What a failure calls it.
     pub name: &'a str,
@@ -21,6 +22,13 @@ pub struct Run<'a> {
     /// What came of it in vsim. This gives the cycle count, and the last value of each output that the stimulus is
     /// silent on.
     pub outcome: &'a Outcome,
+}
+
+impl<'a> Run<'a> {
+    /// A case called `name`.
+    pub fn new(name: &'a str, stimulus: &'a Stimulus, outcome: &'a Outcome) -> Self {
+        Self { name, stimulus, outcome }
+    }
 }
 
 /// A module `NAME_tb` that checks the [exported](crate::export) design on `runs`, each from reset. It ends with a line

@@ -61,7 +61,7 @@ pub struct ImportError {
     /// What is wrong, behind its place in the Verilog if that is known.
     pub message: String,
     /// What to do about it.
-    pub help: Option<&'static str>,
+    pub help: Option<String>,
 }
 
 impl ImportError {
@@ -73,8 +73,8 @@ impl ImportError {
         }
     }
 
-    fn help(self, help: &'static str) -> Self {
-        Self { help: Some(help), ..self }
+    fn help(self, help: &str) -> Self {
+        Self { help: Some(help.into()), ..self }
     }
 }
 

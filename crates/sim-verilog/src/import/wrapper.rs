@@ -8,11 +8,19 @@ use crate::text::Text;
 
 /// A port of one bit that has a job.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Control {
     /// Its name in the imported circuit.
     pub port: String,
     /// The level at which it does that job.
     pub active: bool,
+}
+
+impl Control {
+    /// `port`, at the level `active`.
+    pub fn new(port: &str, active: bool) -> Self {
+        Self { port: port.into(), active }
+    }
 }
 
 /// Which ports of an imported circuit do what.

@@ -47,7 +47,7 @@ impl<'a> Expansion<'a> {
             // A decoder, and a multiplexer in front of every bit.
             let gates = u64::from(memory.depth) * (u64::from(memory.width) + 2);
             let levels = index_bits(index_bits(memory.depth as usize) + 1) as u32 + 1;
-            let inputs = this.joined(&[&[port.address, port.data, port.enable], port.mask.as_slice()].concat());
+            let inputs = this.joined(&Vec::from_iter(port.signals()));
             this.ends.push((part_path(netlist, memory.part), this.gates.block(&inputs, gates, levels, 1)));
         }
         Ok(this)
@@ -182,7 +182,7 @@ fn hardware(netlist: &Netlist) -> Vec<bool> {
     let outputs = netlist.outputs().iter().flat_map(|port| port.bus.signals.iter().copied());
     let registers = netlist.registers().iter().flat_map(|it| [it.output, it.next].into_iter().chain(it.enable));
     let ports = netlist.memories().iter().flat_map(|memory| &memory.writes);
-    let writes = ports.flat_map(|port| [port.address, port.data, port.enable].into_iter().chain(port.mask));
+    let writes = ports.flat_map(|port| port.signals());
     let mut is_needed = vec![false; netlist.signals().len()];
     outputs.chain(registers).chain(writes).for_each(|signal| is_needed[signal.index()] = true);
     for &signal in netlist.signals().iter().rev() {

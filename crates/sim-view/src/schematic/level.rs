@@ -162,8 +162,7 @@ impl Level<'_> {
         }
         for memory in netlist.memories() {
             let Some(user) = self.parts[memory.part.index()] else { continue };
-            let signals =
-                memory.writes.iter().flat_map(|it| [it.address, it.data, it.enable].into_iter().chain(it.mask));
+            let signals = memory.writes.iter().flat_map(|port| port.signals());
             signals.for_each(|signal| self.link(signal, user, None));
         }
     }

@@ -1,6 +1,6 @@
 //! `vsim export`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use sim_core::{Case, Design, Outcome, TestKind};
@@ -9,8 +9,12 @@ use sim_verilog::{Comments, Run};
 
 use crate::engines::EngineChoice;
 use crate::error::{Error, Result, Status};
+use crate::input::read;
 use crate::load::CircuitArgs;
-use crate::output::{Output, print, remark};
+use crate::output::{is_stream, print, remark, write_together};
+
+/// It is in a comment of each file that this writes.
+const MARK: &str = "Written by vsim";
 
 /// Write a circuit as synthesisable Verilog-2005
 #[derive(Debug, clap::Args)]
@@ -31,6 +35,7 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
+        [&self.output].into_iter().chain(&self.testbench).try_for_each(|path| check_replaceable(path))?;
         let (opened, elaborated) = self.circuit.load()?;
         let (circuit, design) = (&opened.circuit, &elaborated.design);
         let mut files = vec![(&self.output, sim_verilog::export(&design.netlist, &comments(circuit, &elaborated)))];
@@ -38,9 +43,11 @@ impl Args {
         let cases = if self.testbench.is_some() { cases(circuit, &elaborated.params)? } else { Vec::new() };
         let outcomes = run(design, &cases)?;
         let runs: Vec<Run<'_>> = (cases.iter().zip(&outcomes))
-            .map(|((name, case), outcome)| Run { name, stimulus: &case.stimulus, outcome })
+            .map(|((name, case), outcome)| Run::new(name, &case.stimulus, outcome))
             .collect();
-        files.extend(self.testbench.iter().map(|path| (path, sim_verilog::testbench(design, &runs))));
+        files.extend(
+            self.testbench.iter().map(|path| (path, format!("// {MARK}.\n{}", sim_verilog::testbench(design, &runs)))),
+        );
         write_together(&files, &opened.paths)?;
 
         let failures: Vec<String> =
@@ -62,18 +69,14 @@ impl Args {
     }
 }
 
-/// Replaces no file until all are complete, so that a module and its bench stay a pair.
-pub(super) fn write_together(files: &[(&PathBuf, String)], inputs: &[PathBuf]) -> Result<()> {
-    let mut drafts = Vec::new();
-    for (index, (path, text)) in files.iter().enumerate() {
-        let draft = Output::create(path, inputs)?;
-        if files[..index].iter().any(|(other, _)| crate::output::are_one_file(Some(path), Some(other))) {
-            return Err(Error::writing(path, "it is named for two outputs of this command"));
-        }
-        draft.write(text)?;
-        drafts.push(draft);
+/// A circuit that was imported has the name of the user's own Verilog.
+fn check_replaceable(path: &Path) -> Result<()> {
+    let is_own = |text: String| text.contains("endmodule") && !text.contains(MARK);
+    if !is_stream(path) && read(path).is_ok_and(is_own) {
+        let error = Error::writing(path, "it is Verilog that is not from an earlier export");
+        return Err(error.help("choose another name, or delete it first"));
     }
-    drafts.into_iter().try_for_each(Output::commit)
+    Ok(())
 }
 
 fn comments(circuit: &Circuit, Elaborated { design, params, .. }: &Elaborated) -> Comments {
@@ -81,7 +84,7 @@ fn comments(circuit: &Circuit, Elaborated { design, params, .. }: &Elaborated) -
     let settings: Vec<String> = params.iter().map(|param| format!("{} = {}", param.name, param.value)).collect();
     let settings = if settings.is_empty() { String::new() } else { format!(", with {}", settings.join(", ")) };
     let mut comments = Comments::default();
-    comments.heading = vec![circuit.description(), format!("Written by vsim from {}.ron{settings}.", circuit.name())];
+    comments.heading = vec![circuit.description(), format!("{MARK} from {}.ron{settings}.", circuit.name())];
     comments.heading.extend(design.handshake.map(|handshake| {
         let (start, done) = (&netlist.inputs()[handshake.start].name, &netlist.outputs()[handshake.done].name);
         format!(

@@ -1,6 +1,6 @@
 //! `vsim merge`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use sim_verify::Summary;
 
@@ -29,15 +29,29 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
-        let load = |path: &PathBuf| {
-            let summary = Summary::from_json(&read(path)?).map_err(|flaw| complaint(path, flaw))?;
-            Ok((path.display().to_string(), summary))
-        };
-        let whole = Summary::merge(self.shards.iter().map(load).collect::<Result<_>>()?)
-            .map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
+        let shards = self.shards.iter().map(|path| load(path)).collect::<Result<Vec<_>>>()?;
+        let whole =
+            Summary::merge(shards.concat()).map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
         let counters: Vec<&str> = whole.counters.names().collect();
         let sketch = self.plot.sketch(&counters, whole.by.as_ref().map(|by| &by.axis), &self.shards)?;
         let status = report(&whole, json)?;
         sketch.iter().try_for_each(|sketch| sketch.draw(&whole)).map(|()| status)
     }
+}
+
+/// The shards in a file, each with its name. `parallel` and `cat` put one on each line.
+fn load(path: &Path) -> Result<Vec<(String, Summary)>> {
+    let (text, name) = (read(path)?, path.display());
+    let lines: Vec<(u64, &str)> = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).collect();
+    if lines.len() < 2 || !lines.iter().all(|(_, line)| line.starts_with('{')) {
+        return Ok(vec![(name.to_string(), Summary::from_json(&text).map_err(|flaw| complaint(path, flaw))?)]);
+    }
+    let shard = |(number, line): (u64, &str)| match Summary::from_json(line) {
+        Ok(summary) => Ok((format!("line {number} of {name}"), summary)),
+        Err(mut flaw) => {
+            flaw.line = Some(number);
+            Err(complaint(path, flaw))
+        }
+    };
+    lines.into_iter().map(shard).collect()
 }

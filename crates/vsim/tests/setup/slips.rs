@@ -60,6 +60,8 @@ fn messages_point_to_what_was_meant() {
     for (line, hint) in [
         ("sweep gcd --vectors misspelt.csv", "did you mean `subtractions`?"),
         ("sweep gcd --random 1 --csv r.svg --plot ./r.svg", "the same file"),
+        ("sweep gcd --radnom 2", "did you mean `--random`?"),
+        ("sweep gcd --all --x 1-5", "`1..=5`"),
         ("check design.v", "vsim import design.v"),
         ("run gcd --x 1 --y 1 --width 8", "--param NAME=VALUE"),
         ("check gcd --param width=8 --param width=9", "`width` is given twice"),
@@ -74,4 +76,72 @@ fn help_lists_a_parameter_of_any_length() {
     let sandbox = sandbox();
     sandbox.write("c.ron", r#"Circuit(params: { "t": "0..20000" }, outputs: { "y": "len(t)" })"#);
     assert!(sandbox.vsim("run c.ron --help").expect(0).stdout.contains(",19999]"));
+}
+
+/// `y` is wrong for 5, and `done` comes after one cycle.
+const WRONG: &str = r#"Circuit(
+    inputs: { "start": Bit, "x": Unsigned(4) },
+    outputs: { "done": Register(type: Bit, next: "start"), "y": "x == 5 ? 0 : x" },
+    handshake: (start: "start", done: "done"),
+    spec: (outputs: { "y": "x" }),
+    tests: { "five": Case(inputs: { "x": 5 }) },
+)"#;
+
+#[test]
+fn a_breakpoint_leaves_out_the_spec_only_before_done() {
+    let sandbox = sandbox();
+    sandbox.write("c.ron", WRONG);
+    sandbox.vsim("run c.ron --x 5 --until start").expect(0);
+    sandbox.vsim("run c.ron --x 5 --until done").expect(1);
+    sandbox.vsim("run c.ron --x 4 --until done").expect(0);
+}
+
+#[test]
+fn a_report_is_alone_on_standard_output_and_a_lost_trace_hides_no_failure() {
+    let sandbox = sandbox();
+    sandbox.write("c.ron", WRONG);
+    assert!(sandbox.vsim("test c.ron --junit -").expect(1).stdout.starts_with("<?xml"));
+    assert_eq!(sandbox.vsim("test c.ron --junit - --json").expect(2).stdout, "");
+    let ran = sandbox.vsim("test c.ron --traces c.ron/below --engine vector").expect(2);
+    assert!(ran.stdout.contains("expected 5") && ran.stderr.contains("c.ron is not a folder"), "{}", ran.stdout);
+    assert!(ran.stderr.contains("the cases ran on `auto`"));
+}
+
+#[test]
+fn what_stands_in_for_something_missing_gets_a_remark() {
+    let sandbox = sandbox();
+    assert!(sandbox.vsim("check circuits/rns_divider.ron").expect(0).stderr.contains("this is the bundled circuit"));
+    assert_eq!(sandbox.vsim("check rns_divider").expect(0).stderr, "");
+
+    sandbox.write("c.ron", r#"Circuit(inputs: { "a": Bit }, outputs: { "y": "a" }, tests: { "all": Sweep() })"#);
+    assert!(sandbox.vsim("test c --update").expect(0).stderr.contains("`all` checks only cycle counts"));
+    for gap in ["", "\"\""] {
+        sandbox.write("t.csv", format!("a\n1\n{gap}\n0\n"));
+        let stderr = sandbox.vsim("run c.ron --stimulus t.csv").expect(0).stderr;
+        assert!(stderr.contains("a row with no value is passed over") && stderr.contains('3'), "{stderr}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn what_the_shell_has_opened_is_neither_replaced_nor_the_only_result() {
+    let sandbox = sandbox();
+    let shell = |line: &str| {
+        let mut command = std::process::Command::new("sh");
+        sim_testkit::Ran::of(command.args(["-c", line, env!("CARGO_BIN_EXE_vsim")]).current_dir(sandbox.path("")))
+    };
+    shell(r#"echo mine >log; "$0" sweep gcd --random 1 --csv /dev/fd/3 3>>log"#).expect(0);
+    assert!(sandbox.read("log").starts_with("mine\nx,y,"));
+
+    shell(r#"ln -s real.csv link.csv; "$0" sweep gcd --random 1 --csv link.csv"#).expect(0);
+    assert!(sandbox.path("link.csv").is_symlink() && sandbox.read("real.csv").starts_with("x,y,"));
+
+    let sweep = r#""$0" sweep rns_divider --all --param fraction_bits=12 --y 1..=20 --json --csv /dev/fd/3"#;
+    shell(&format!("({sweep} 3>&1 >result; echo $? >status) | head -1")).expect(0);
+    assert!(sandbox.read("result").contains(r#""runs":46200"#) && sandbox.read("status") == "1\n");
+
+    sandbox.write("c.ron", r#"Circuit(inputs: { "a": Unsigned(16) }, outputs: { "y": "a" })"#);
+    sandbox.write("t.csv", format!("a,y\n{}0,1\n", (0..50_000).map(|a| format!("{a},{a}\n")).collect::<String>()));
+    shell(r#"("$0" run c.ron --stimulus t.csv --vcd -; echo $? >status) | head -1"#).expect(0);
+    assert_eq!(sandbox.read("status"), "1\n");
 }

@@ -72,6 +72,10 @@ fn a_missing_repeated_foreign_or_damaged_shard_is_refused() {
     }
 
     let whole = sandbox.vsim("merge 1.json 2.json").expect(1).stdout;
+    sandbox.write("both", sandbox.read("1.json") + &second);
+    assert_eq!(sandbox.vsim("merge both").expect(1).stdout, whole);
+    sandbox.write("both", sandbox.read("1.json") + &second[..50]);
+    assert_refused(sandbox.vsim("merge both"), "both, line 2: it is cut short");
     for form in saved_forms(&second.replace(r#""format":1,"#, ""), "") {
         sandbox.write("other.json", form);
         assert_eq!(sandbox.vsim("merge 1.json other.json").expect(1).stdout, whole);

@@ -1,3 +1,4 @@
+// Written by vsim.
 // Checks values and cycle counts. It ends with a line that says PASS, or with $fatal.
 
 module awkward_tb;

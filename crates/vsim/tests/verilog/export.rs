@@ -92,3 +92,14 @@ fn an_instance_that_is_entered_without_a_port_is_flattened() {
     let text = export(&builder.finish().unwrap(), &Comments::default());
     assert!(text.contains("assign b = ~a;") && !text.contains("leaky"), "{text}");
 }
+
+#[test]
+fn only_verilog_from_an_earlier_export_is_replaced() {
+    let (folder, own) = (sandbox(), "module gcd; endmodule");
+    folder.write("own.v", own);
+    for outputs in ["-o own.v", "-o gcd.v --testbench own.v"] {
+        assert!(folder.vsim(&format!("export gcd {outputs}")).expect(2).stderr.contains("not from an earlier export"));
+    }
+    assert_eq!(folder.read("own.v"), own);
+    (0..2).for_each(|_| _ = folder.vsim("export gcd -o gcd.v --testbench bench.v").expect(0));
+}

@@ -15,7 +15,7 @@ pub fn write_with_bench(folder: &Sandbox, design: &Design, stimuli: &[Stimulus])
     let mut engine = Reference::new(&design.netlist, design.watch());
     let outcomes: Vec<_> = stimuli.iter().map(|stimulus| design.run(&mut engine, stimulus, None).unwrap()).collect();
     let runs: Vec<_> =
-        stimuli.iter().zip(&outcomes).map(|(stimulus, outcome)| Run { name: "run", stimulus, outcome }).collect();
+        stimuli.iter().zip(&outcomes).map(|(stimulus, outcome)| Run::new("run", stimulus, outcome)).collect();
     folder.write("design.v", export(&design.netlist, &Comments::default()));
     folder.write("bench.v", testbench(design, &runs));
 }

@@ -249,3 +249,25 @@ fn damaged_netlists_never_panic_or_give_a_malformed_circuit() {
     }
     assert!(accepted > 250, "{accepted}");
 }
+
+#[test]
+fn a_memory_file_that_yosys_would_misread_is_refused() {
+    let folder = sandbox();
+    let refusal = |words: &[u8]| {
+        folder.write("src/rom.hex", words);
+        Ran::of(folder.command(["import", "src/rom.v", "-o", "rom.ron"]).env("PATH", folder.path(""))).expect(2).stderr
+    };
+    for source in [r#"initial $readmemh("rom.hex", m);"#, "parameter F = \"rom.hex\";\ninitial $readmemh(F, m);"] {
+        folder.write("src/rom.v", format!("module rom;\nreg [7:0] m [0:1];\n{source}\nendmodule"));
+        assert!(refusal(b"\xef\xbb\xbf11 22").contains("rom.hex: Yosys cannot read a byte-order mark"));
+        assert!(refusal(b"1\x001\x00").contains("UTF-16"));
+        assert!(refusal(b"/* #\n */ 11\n# table\n22").contains("line 3 has `#`"));
+        assert!(refusal(b"// caf\xe9 #1\r\n@1 /*/ # */ 2_a xx\r\n").contains("`yosys` was not found"));
+    }
+}
+
+#[test]
+fn a_guessed_control_can_be_left_out() {
+    let ran = with_counter().vsim("import counter.json -o out.ron --wrapper w.ron --start none").expect(0);
+    assert!(ran.stdout.contains("start: none, done: none"), "{}", ran.stdout);
+}

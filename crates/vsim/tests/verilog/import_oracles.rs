@@ -277,6 +277,17 @@ fn files_parameters_macros_and_assertions_reach_yosys() {
         let failed = folder.vsim("run add.ron --a 193").expect(1);
         assert!(failed.stderr.contains("c.sv:5` failed"), "{}", failed.stderr);
 
+        // As in `scale #(.K(5))`, a number is signed.
+        folder.write("scale.v", "module scale #(parameter K = 1) (input signed [7:0] a, output signed [63:0] y); assign y = a * K; endmodule");
+        for (factor, product) in
+            [(5_i64, -15_i64), (-5, 15), (-(1 << 31), 3 << 31), (-(1 << 40), 3 << 40), (1 << 31, 253 << 31)]
+        {
+            yosys.import(&folder, &format!("scale.v --top scale --param K={factor} -o add.ron")).expect(0);
+            assert_eq!(folder.vsim("run add.ron --a -3 --json").expect(0).json()["outputs"]["y"], product.to_string());
+        }
+        let misnamed = yosys.import(&folder, "scale.v --top scale --param k=1 -o add.ron").expect(2);
+        assert!(misnamed.stderr.contains("no parameter of that name"), "{}", misnamed.stderr);
+
         folder.write("broken.v", "module broken;\nwire;\nendmodule\n");
         let broken = yosys.import(&folder, "broken.v -o add.ron").expect(2);
         assert!(broken.stderr.contains("broken.v:2"), "{}", broken.stderr);

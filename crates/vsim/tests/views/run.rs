@@ -24,7 +24,7 @@ fn the_example_prints_its_results_and_where_its_trace_is() {
         trace: waveforms/rns_divider.vcd
     "#]]
     .assert_eq(&ran.stdout.replace('\\', "/"));
-    assert_eq!(ran.stderr, "");
+    assert_eq!(ran.stderr, "note: there is no file circuits/rns_divider.ron, so this is the bundled circuit\n");
     assert_eq!(listing(&sandbox, "waveforms"), ["rns_divider.gtkw", "rns_divider.vcd"]);
 }
 

@@ -1,5 +1,6 @@
 //! `vsim import`
 
+mod sources;
 mod yosys;
 
 use std::path::{Component, Path, PathBuf};
@@ -8,10 +9,9 @@ use serde_json::{Map, json};
 use sim_lang::{Circuit, Options};
 use sim_verilog::{Control, Controls, ImportError, Imported, Port};
 
-use super::export::write_together;
 use crate::error::{Error, Result, Status};
 use crate::input::read;
-use crate::output::{print, remark};
+use crate::output::{print, remark, write_together};
 
 /// Turn Verilog, or a Yosys netlist, into a circuit file
 #[derive(Debug, clap::Args)]
@@ -61,7 +61,7 @@ struct WrapperArgs {
 
 fn control(text: &str) -> std::result::Result<Control, &'static str> {
     match text.split_once('=').unwrap_or((text, "1")) {
-        (port, level @ ("0" | "1")) => Ok(Control { port: port.into(), active: level == "1" }),
+        (port, level @ ("0" | "1")) => Ok(Control::new(port, level == "1")),
         _ => Err("the level is 0 or 1"),
     }
 }
@@ -80,13 +80,20 @@ impl Args {
         match &self.wrapper.wrapper {
             Some(path) if path.exists() && path.canonicalize().ok() != self.output.canonicalize().ok() => {
                 lines.push(format!("kept {}, which is yours", path.display()));
+                if [&self.wrapper.reset, &self.wrapper.start, &self.wrapper.done].iter().any(|it| it.is_some()) {
+                    remark(
+                        "note: `--reset`, `--start` and `--done` shape only a new wrapper; delete this one for that",
+                    );
+                }
             }
             Some(path) => {
                 let controls = self.wrapper.controls(&imported);
                 let text = imported.wrapper(&relative(&self.output, path)?, &controls);
                 files.push((
                     path,
-                    text.map_err(|error| Error::new(error).help("see `--reset`, `--start` and `--done`"))?,
+                    text.map_err(|error| {
+                        Error::new(error).help("see `--reset`, `--start` and `--done`; `none` leaves one out")
+                    })?,
                 ));
                 lines.push(format!("wrote {} ({})", path.display(), describe(&controls)));
             }
@@ -131,16 +138,18 @@ impl Args {
 impl WrapperArgs {
     fn controls(&self, imported: &Imported) -> Controls {
         let mut controls = imported.usual_controls();
-        controls.reset = self.reset.clone().or(controls.reset);
-        controls.start = self.start.clone().or(controls.start);
-        controls.done = self.done.clone().or(controls.done);
+        let choose =
+            |given: &Option<Control>, usual: Option<Control>| given.clone().or(usual).filter(|it| it.port != "none");
+        controls.reset = choose(&self.reset, controls.reset);
+        controls.start = choose(&self.start, controls.start);
+        controls.done = choose(&self.done, controls.done);
         controls
     }
 }
 
 fn describe(Controls { reset, start, done, .. }: &Controls) -> String {
     let jobs = [("reset", reset), ("start", start), ("done", done)].map(|(job, control)| match control {
-        Some(Control { port, active }) => format!("{job}: {port}={}", u8::from(*active)),
+        Some(Control { port, active, .. }) => format!("{job}: {port}={}", u8::from(*active)),
         None => format!("{job}: none"),
     });
     jobs.join(", ")

@@ -84,8 +84,6 @@ impl DriveArgs {
             stimulus.end = self.end(design.netlist.is_combinational().then_some(0))?;
         }
         match (design.expected(&operands)?, design.spec.as_ref().and_then(|spec| spec.precondition.as_ref())) {
-            // A run that is stopped on its way has no results yet.
-            (Some(_), _) if self.until.is_some() => {}
             (Some(expected), _) => stimulus.outputs = expected,
             (None, Some((_, formula))) if !self.force => {
                 let error = Error::new(format!("these inputs are outside the circuit's precondition, `{formula}`"));
@@ -113,8 +111,19 @@ impl DriveArgs {
         }
     }
 
-    /// With both `--until` and `--cycles`, either may end the run.
-    pub fn excuse(&self, outcome: &mut Outcome) {
-        outcome.failures.retain(|failure| self.cycles.is_none() || !matches!(failure, Failure::Timeout { .. }));
+    /// Whether a run has a verdict to give even if nobody reads its trace. Any other may be endless.
+    pub fn is_judged(&self, design: &Design) -> bool {
+        design.handshake.is_some() || self.stimulus.is_some()
+    }
+
+    /// With both `--until` and `--cycles`, either may end the run. And one that `--until` stops has no results for the
+    /// spec to judge, unless it is done.
+    pub fn excuse(&self, design: &Design, outcome: &mut Outcome) {
+        let is_done = design.handshake.is_some_and(|it| outcome.outputs[it.done].value == Some(1.into()));
+        outcome.failures.retain(|failure| match failure {
+            Failure::Timeout { .. } => self.cycles.is_none(),
+            Failure::Mismatch { .. } => self.until.is_none() || self.stimulus.is_some() || is_done,
+            _ => true,
+        });
     }
 }

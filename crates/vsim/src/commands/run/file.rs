@@ -59,7 +59,7 @@ impl Destination {
 
     /// Whether it is a pipe or a device, not a file.
     pub fn is_stream(&self) -> bool {
-        output::is_stdout(&self.path) || fs::metadata(&self.path).is_ok_and(|existing| !existing.is_file())
+        output::is_stream(&self.path)
     }
 
     pub fn start<'a>(&'a self, trace: &'a Trace, inputs: &'a [PathBuf]) -> Result<Draft<'a>> {

@@ -72,11 +72,15 @@ impl Args {
 
         let inputs = [opened.paths, self.driving.files()].concat();
         let Some((mut outcome, traced)) = plan.run(design, &mut *engine, &stimulus, &inputs)? else {
-            // Nobody reads the trace any more. A free run may be endless, but an operation still owes its verdict.
-            let outcome = design.handshake.map(|_| design.run(&mut *engine, &stimulus, None)).transpose()?;
-            return Ok(Status::of(outcome.is_none_or(|outcome| outcome.failures.is_empty())));
+            // Nobody reads the trace any more.
+            if !self.driving.is_judged(design) {
+                return Ok(Status::Success);
+            }
+            let mut outcome = design.run(&mut *engine, &stimulus, None)?;
+            self.driving.excuse(design, &mut outcome);
+            return Ok(judge(&outcome));
         };
-        self.driving.excuse(&mut outcome);
+        self.driving.excuse(design, &mut outcome);
 
         let drawing = traced.drawing.as_ref().map(|drawing| format!("{drawing}\n"));
         if json {
@@ -85,12 +89,17 @@ impl Args {
         } else {
             print(drawing.into_iter().chain(as_lines(design, &outcome, &traced)).collect::<Vec<_>>().join("\n"))?;
         }
-        outcome.failures.iter().for_each(|failure| remark(format!("failed: {failure}")));
+        let status = judge(&outcome);
         if let Some(written) = traced.file.filter(|_| self.tracing.open) {
             viewer::show(&written)?;
         }
-        Ok(Status::of(outcome.failures.is_empty()))
+        Ok(status)
     }
+}
+
+fn judge(outcome: &Outcome) -> Status {
+    outcome.failures.iter().for_each(|failure| remark(format!("failed: {failure}")));
+    Status::of(outcome.failures.is_empty())
 }
 
 fn as_lines(design: &Design, outcome: &Outcome, traced: &Traced) -> Vec<String> {

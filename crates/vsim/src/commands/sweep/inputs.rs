@@ -50,6 +50,8 @@ enum DrawChoice {
 impl SamplingArgs {
     /// `cycles` is as in [`Design::stimulus`].
     pub fn job<'a>(&self, design: &'a Design, cycles: u64, ports: &PortArgs, command: &Command) -> Result<Job<'a>> {
+        // A misspelt `--random` is taken for a port, and that error is the one with the hint.
+        ports.given(design, command)?;
         let sampling = self.sampling()?;
         let Some(path) = &self.vectors else {
             return Ok(Job::new(design, &Sweep::new(ranges(ports, design, command)?, sampling, cycles))?);
@@ -98,7 +100,9 @@ fn ranges(ports: &PortArgs, design: &Design, command: &Command) -> Result<Vec<Ra
 /// Reads `A`, `A..=B` or `A..B`. An end that is left out is that of the port.
 fn range(port: &Net, text: &str) -> Result<RangeInclusive<BigInt>> {
     let Some((from, to)) = text.split_once("..").map(|(from, to)| (from.trim(), to.trim())) else {
-        return value(port, text).map(|only| only.clone()..=only);
+        let is_several = text.trim_start_matches('-').contains(['-', ',', ':']);
+        let explain = |error: Error| if is_several { error.help("write a range as `1..=5`") } else { error };
+        return value(port, text).map(|only| only.clone()..=only).map_err(explain);
     };
     let (least, most) = port.bus.encoding.range().into_inner();
     let low = if from.is_empty() { least } else { value(port, from)? };

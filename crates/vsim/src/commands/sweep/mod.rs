@@ -2,20 +2,19 @@
 
 mod csv;
 pub(super) mod inputs;
+pub(super) mod machine;
 pub(super) mod plot;
 pub(super) mod progress;
 pub(super) mod replay;
 
-use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sim_core::Design;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
-use sim_verify::{Axis, Control, Job, Scale, Shard, Stop, Summary, SweepError, grouped};
+use sim_verify::{Axis, Scale, Shard, Stop, Summary, SweepError, grouped};
 
 use super::Cli;
-use crate::engines::EngineChoice;
 use crate::error::{Error, Result, Status};
 use crate::interrupt::exit_interrupted;
 use crate::load::{CircuitArgs, count};
@@ -23,6 +22,7 @@ use crate::output::{are_one_file, is_stdout, print, remark};
 use crate::ports::{PortArgs, describe};
 use csv::Csv;
 use inputs::SamplingArgs;
+use machine::MachineArgs;
 use plot::PlotArgs;
 use progress::Meter;
 use replay::Replay;
@@ -90,49 +90,6 @@ pub struct Args {
     help: bool,
 }
 
-/// The arguments that change the speed of a sweep, and nothing else.
-#[derive(Clone, Copy, Debug, clap::Args)]
-pub(super) struct MachineArgs {
-    /// How many threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
-
-    /// How to simulate
-    #[arg(long, value_enum, default_value_t)]
-    engine: EngineChoice,
-}
-
-impl MachineArgs {
-    /// The engine for single runs, of which the vector engine makes none.
-    pub fn single(self) -> EngineChoice {
-        if self.engine == EngineChoice::Vector { EngineChoice::Auto } else { self.engine }
-    }
-
-    /// Runs `job` until it is done or interrupted, and says how its counterexamples fail.
-    pub fn sweep(
-        self,
-        job: &Job<'_>,
-        design: &Design,
-        meter: &mut Meter,
-        patience: Option<NonZeroUsize>,
-        rows: Option<&mut (dyn Write + Send)>,
-    ) -> Result<Summary> {
-        let mut observer = |progress| meter.show(progress);
-        let mut control = Control::default();
-        control.threads = self.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
-        control.patience = patience;
-        control.rows = rows.map(|rows| rows as _);
-        control.observer = Some(&mut observer);
-        let summary = job.run(|plan, runs| self.engine.batches(plan, runs), control);
-        meter.clear();
-        let mut summary = summary?;
-        if summary.failures > 0 {
-            job.explain(&mut summary, &mut *self.single().single(&design.netlist, design.watch())?)?;
-        }
-        Ok(summary)
-    }
-}
-
 impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
         let mut command = Cli::subcommand("sweep");
@@ -159,7 +116,11 @@ impl Args {
             return Err(Error::new("`--csv` and `--plot` name the same file"));
         }
         let mut meter = Meter::new("");
-        let mut csv = self.csv.as_ref().map(|path| Csv::create(path, &inputs, sketch.is_none())).transpose()?;
+        let mut csv = self
+            .csv
+            .as_ref()
+            .map(|path| Csv::create(path, &inputs, is_stdout(path) && sketch.is_none()))
+            .transpose()?;
 
         let patience = PATIENCE.filter(|_| self.max_cycles.is_none());
         let summary = self.machine.sweep(&job, design, &mut meter, patience, csv.as_mut().map(|csv| csv as _));
@@ -224,7 +185,7 @@ fn axis(text: &str) -> std::result::Result<Axis, &'static str> {
         Some((input, "digits")) => (input, Scale::Digits),
         Some(_) => return Err("expected INPUT, INPUT:bits or INPUT:digits"),
     };
-    Ok(Axis { input: input.into(), scale })
+    Ok(Axis::new(input, scale))
 }
 
 impl From<SweepError> for Error {

@@ -67,7 +67,7 @@ impl PlotArgs {
             sketch.others.push((name.into(), other));
             sketch.inputs.push(file.into());
         }
-        output::Output::create(path, &sketch.inputs)?;
+        output::reserve(path, &sketch.inputs)?;
         Ok(Some(sketch))
     }
 }

@@ -24,15 +24,31 @@ const TRACED_BYTES: u64 = 256 << 20;
 pub struct Traces<'a> {
     folder: &'a Path,
     taken: HashSet<String>,
+    /// Whether a trace could not be written.
+    pub has_failed: bool,
 }
 
 impl<'a> Traces<'a> {
     pub fn new(folder: &'a Path) -> Self {
-        Self { folder, taken: HashSet::new() }
+        Self { folder, taken: HashSet::new(), has_failed: false }
     }
 
-    /// Makes the run again, and gives `finding` its trace and its drawing.
+    /// Makes the run again, and gives `finding` its trace and its drawing. An error in that must not hide the failure.
     pub fn record(
+        &mut self,
+        design: &Design,
+        engine: EngineChoice,
+        stimulus: &Stimulus,
+        finding: &mut Finding,
+        inputs: &[PathBuf],
+    ) {
+        if let Err(error) = self.write(design, engine, stimulus, finding, inputs) {
+            error.print();
+            self.has_failed = true;
+        }
+    }
+
+    fn write(
         &mut self,
         design: &Design,
         engine: EngineChoice,

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use sim_verify::{Baseline, Counts, Finding, Report, Standing, Tolerance};
 
-use super::sweep::MachineArgs;
+use super::sweep::machine::MachineArgs;
 use crate::error::{Error, Result, Status};
 use crate::input::{complaint, read};
 use crate::load::open;
@@ -89,10 +89,11 @@ impl Args {
         let folders = search(&self.paths)?;
         let mut locks = folders.iter().map(|folder| Lock::read(&folder.path)).collect::<Result<Vec<Lock>>>()?;
         let circuits = folders.iter().flat_map(|folder| folder.files.iter().map(|name| folder.path.join(name)));
-        let inputs = circuits.chain(locks.iter().map(|lock| lock.path.clone())).collect();
+        let inputs: Vec<PathBuf> = circuits.chain(locks.iter().map(|lock| lock.path.clone())).collect();
+        self.junit.iter().chain(&self.markdown).try_for_each(|path| output::reserve(path, &inputs))?;
         let mut gate = Gate { args: &self, json, report: Report::default(), traces: Traces::new(&self.traces), inputs };
         folders.iter().zip(&mut locks).try_for_each(|(folder, lock)| gate.folder(folder, lock))?;
-        let Gate { mut report, inputs, .. } = gate;
+        let Gate { mut report, inputs, traces, .. } = gate;
         if report.findings.is_empty() {
             return Err(self.nothing_found());
         }
@@ -112,7 +113,8 @@ impl Args {
         }
         self.junit.iter().try_for_each(|path| output::write(path, report.to_junit(), &inputs))?;
         self.markdown.iter().try_for_each(|path| output::write(path, report.to_markdown(), &inputs))?;
-        self.conclude(&report)
+        let status = self.conclude(&report)?;
+        if traces.has_failed { Err(Error::new("the trace of a failure could not be written")) } else { Ok(status) }
     }
 
     fn selects(&self, test: &str) -> bool {
@@ -129,6 +131,9 @@ impl Args {
     }
 
     fn conclude(&self, report: &Report) -> Result<Status> {
+        if self.machine.is_vector() && report.findings.iter().any(|it| matches!(it.new, Some(Counts::Case(_)))) {
+            remark("note: the vector engine makes no single runs, so the cases ran on `auto`");
+        }
         if self.update && !report.is_accepted {
             remark(format!("{} was not updated, since not every test has the right values", Baseline::FILE));
         } else if !report.passes() && report.count(Standing::Failed) + report.count(Standing::Error) == 0 {

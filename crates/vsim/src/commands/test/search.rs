@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::bundled;
 use crate::error::{Error, Result};
+use crate::load::spelled_out;
 
 #[derive(Debug)]
 pub struct Folder {
@@ -21,6 +22,7 @@ pub struct Folder {
 pub fn search(paths: &[PathBuf]) -> Result<Vec<Folder>> {
     let mut folders = Folders::default();
     for path in paths {
+        let path = &spelled_out(path);
         match fs::metadata(path) {
             Ok(metadata) if metadata.is_dir() => folders.walk(path)?,
             Ok(_) => {

@@ -10,7 +10,7 @@ use sim_lang::Elaborated;
 use sim_verify::{Counts, Finding, Job, Named, Stop, counted, grouped};
 
 use super::evidence::Traces;
-use crate::commands::sweep::MachineArgs;
+use crate::commands::sweep::machine::MachineArgs;
 use crate::commands::sweep::progress::Meter;
 use crate::commands::sweep::replay::Replay;
 use crate::error::Result;
@@ -46,7 +46,7 @@ impl<'a> Suite<'a> {
             let (End::After(cycles) | End::AtGoal { limit: cycles, .. }) = stimulus.end;
             let replay = Replay::new(self.path, self.elaborated, cycles);
             finding.command = operands.map(|operands| replay.line(&operands)).transpose()?;
-            traces.record(&self.elaborated.design, self.machine.single(), &stimulus, &mut finding, inputs)?;
+            traces.record(&self.elaborated.design, self.machine.single(), &stimulus, &mut finding, inputs);
         }
         Ok(finding)
     }
@@ -85,6 +85,9 @@ impl<'a> Suite<'a> {
         let summary = self.machine.sweep(&job, design, &mut meter, Some(NonZeroUsize::MIN), None)?;
         if summary.stopped == Some(Stop::Interrupted) {
             interrupted();
+        }
+        if !summary.sweep.checks_outputs && design.netlist.assertions().is_empty() {
+            remark(format!("warning: with no spec and no assertion, `{}` checks only cycle counts", finding.test));
         }
         finding.engine.clone_from(&summary.engine);
         finding.new = (!summary.partial).then(|| summary.cycles.spread().into());
