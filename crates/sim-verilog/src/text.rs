@@ -89,12 +89,13 @@ impl Text {
     }
 }
 
-/// `prose` on one line. Tools take a comment that starts with their name for an order, so that word is quoted.
+/// `prose` on one line, with no control character. Tools take a comment that starts with their name for an order, so that word is quoted.
 pub(crate) fn comment(prose: &str) -> String {
     let is_order = |word: &str| {
         ["verilator", "synopsys", "synthesis", "pragma"].iter().any(|tool| word.to_lowercase().starts_with(tool))
     };
-    let words = prose.split_whitespace().map(|word| if is_order(word) { format!("'{word}'") } else { word.into() });
+    let words = prose.split(|it: char| it.is_whitespace() || it.is_control()).filter(|word| !word.is_empty());
+    let words = words.map(|word| if is_order(word) { format!("'{word}'") } else { word.into() });
     words.collect::<Vec<String>>().join(" ")
 }
 

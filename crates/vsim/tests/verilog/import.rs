@@ -271,3 +271,13 @@ fn a_guessed_control_can_be_left_out() {
     let ran = with_counter().vsim("import counter.json -o out.ron --wrapper w.ron --start none").expect(0);
     assert!(ran.stdout.contains("start: none, done: none"), "{}", ran.stdout);
 }
+
+#[test]
+fn control_characters_in_names_and_places_stay_out_of_the_circuit() {
+    let folder = sandbox();
+    let netlist = module(json!({ "u": cell("$not", json!({ "A": [3], "Y": [5] })) }));
+    folder.write("odd.json", netlist.replace("\"a\"", r#""a\u0000\u001a""#).replace("top", r"t\u0000\rop"));
+    folder.vsim("import odd.json -o odd.ron --wrapper bench.ron").expect(0);
+    folder.vsim("check bench.ron").expect(0);
+    assert!(!(folder.read("odd.ron") + &folder.read("bench.ron")).contains(|it: char| it.is_control() && it != '\n'));
+}
