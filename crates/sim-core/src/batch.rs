@@ -27,7 +27,12 @@ impl Batch {
     }
 
     /// Adds a run. Each operand must be in its port's range.
+    ///
+    /// # Panics
+    ///
+    /// If there are more or fewer values than operands.
     pub fn push(&mut self, design: &Design, operands: &[BigInt]) {
+        design.check_count(operands);
         let mut columns = self.operands.iter_mut();
         for (plain, value) in plain_operands(design).zip(operands) {
             for (&word, column) in Bits::from_integer(value, plain.width()).words().iter().zip(&mut columns) {

@@ -77,7 +77,12 @@ impl Design {
 
     /// One operation: a value for each of the [operands](Self::operands) is applied and held. With a handshake, the
     /// run ends at `done` or after `cycles` edges at the latest. Without one, it takes exactly `cycles` edges.
+    ///
+    /// # Panics
+    ///
+    /// If there are more or fewer values than operands. The same goes for [`expected`](Self::expected).
     pub fn stimulus(&self, operands: &[BigInt], cycles: u64) -> Stimulus {
+        self.check_count(operands);
         let mut inputs: Vec<_> = self.operands().map(|(port, _)| port).zip(operands.iter().cloned()).collect();
         let row = |inputs: Vec<(usize, BigInt)>| Row { inputs, outputs: Vec::new() };
         match self.handshake {
@@ -90,8 +95,13 @@ impl Design {
         }
     }
 
+    pub(crate) fn check_count(&self, operands: &[BigInt]) {
+        assert_eq!(operands.len(), self.operands().count(), "there is a value for each operand");
+    }
+
     /// What the spec expects of each output that it speaks of, or `None` if `operands` break its precondition.
     pub fn expected(&self, operands: &[BigInt]) -> Result<Option<Vec<(usize, BigInt)>>, RunError> {
+        self.check_count(operands);
         let Some(spec) = &self.spec else { return Ok(Some(Vec::new())) };
         let mut engine = Reference::new(&spec.netlist, Watch::default());
         for (port, value) in spec.netlist.inputs().iter().zip(operands) {

@@ -12,6 +12,7 @@ use crate::Bits;
 
 /// How a plain number is spread over one or more signals, its *elements*.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Encoding {
     /// One element of this width.
     Unsigned(u32),
@@ -34,6 +35,23 @@ impl Encoding {
             |value: &BigInt| if value.sign() == num_bigint::Sign::Minus { (!value).bits() } else { value.bits() };
         let width = u32::try_from(bits(low).max(bits(high))).unwrap_or(u32::MAX);
         if low < &BigInt::ZERO { Self::Signed(width.saturating_add(1)) } else { Self::Unsigned(width.max(1)) }
+    }
+
+    /// Whether it has an element, and any moduli are as they must be.
+    pub(crate) fn is_valid(&self) -> bool {
+        match self {
+            Self::Residues(moduli) => {
+                let is_next = |product: &BigInt, modulus: &BigInt| {
+                    modulus > &BigInt::one() && (product % modulus).gcd(modulus).is_one()
+                };
+                let product =
+                    moduli.iter().try_fold(BigInt::one(), |product, it| is_next(&product, it).then(|| product * it));
+                product.is_some() && !moduli.is_empty()
+            }
+            Self::Array(length, item) => *length > 0 && item.is_valid(),
+            Self::Bcd(digits) => *digits > 0,
+            _ => true,
+        }
     }
 
     /// The encodings of the items, for an encoding that is a list: digits, residues or an array's items.

@@ -37,7 +37,10 @@ mod run;
 mod test;
 
 pub use batch::{Batch, BatchEngine, Columns, Plan, ReferenceBatches, Results, Stopped, Verdict, Worker};
-pub use bits::{Bits, words};
+pub use bits::Bits;
+// For the engines, and no part of the API.
+#[doc(hidden)]
+pub use bits::words;
 pub use design::{Design, Handshake, Spec};
 pub use encoding::Encoding;
 pub use engine::{AccessError, Engine, Halt, Watch};
@@ -45,6 +48,8 @@ pub use netlist::{
     Builder, Bus, Checkpoint, Component, Fault, InvalidNetlist, Memory, MemoryId, Monitor, Net, Netlist, Node, Op,
     Part, PartId, Problem, Register, Role, Scope, ScopeId, ScopeKind, Signal, WritePort,
 };
+/// Ports have their values as its `BigInt`.
+pub use num_bigint;
 pub use outcome::{Failure, Outcome, Reading};
 pub use reference::Reference;
 pub use run::{End, Recorder, Row, RunError, Stimulus};

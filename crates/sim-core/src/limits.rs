@@ -42,10 +42,11 @@ pub const CONSTANT_BITS: u64 = 1 << 18;
 /// Items in one list or range, and copies in one `Each`.
 pub const LIST_LENGTH: usize = 1 << 20;
 
-/// Steps of evaluation for one design, beyond [`STEPS_PER_BYTE`]. A step is one operator or name on small numbers.
+/// Steps of evaluation for one design, beyond a few for each byte of its files. A step is one operator or name on small numbers.
 pub const EVALUATION_STEPS: u64 = 16_000_000;
 
 /// Steps of evaluation that each byte of a circuit file earns, so that a long file is never too much work.
+#[doc(hidden)]
 pub const STEPS_PER_BYTE: u64 = 2;
 
 /// Cycles after which a run that waits for `done` is given up, unless the user says otherwise.

@@ -32,6 +32,7 @@ impl<'a> Reference<'a> {
     }
 
     /// The words of RAM that have been written since reset, as (index of the memory, address, value), in any order.
+    #[doc(hidden)]
     pub fn written(&self) -> impl Iterator<Item = (usize, u32, &Bits)> {
         self.written.iter().map(|(&(memory, address), value)| (memory, address, value))
     }

@@ -45,6 +45,7 @@ pub struct Row {
 
 /// When a run stops, if nothing fails before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum End {
     /// After this many edges.
     After(u64),
@@ -55,6 +56,14 @@ pub enum End {
         /// The run fails if this cycle does not meet it either.
         limit: u64,
     },
+}
+
+impl End {
+    /// The most edges that the run takes.
+    pub fn limit(self) -> u64 {
+        let (Self::After(limit) | Self::AtGoal { limit, .. }) = self;
+        limit
+    }
 }
 
 /// Receives the trace of a run.

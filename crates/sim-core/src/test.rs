@@ -25,6 +25,7 @@ impl Test {
 
 /// The kinds of test.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum TestKind {
     /// One run.
     Case(Case),
@@ -70,6 +71,7 @@ impl Sweep {
 
 /// Which operands a sweep tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Sampling {
     /// Every combination.
     All,

@@ -7,7 +7,8 @@ use crate::Compiled;
 /// A netlist of this many words of signals compiles in a few milliseconds, which nobody waits for.
 const SMALL: u64 = 600;
 
-/// Compiling takes as long as 20 to 100 edges on the reference engine, whatever the size of the netlist.
+/// Compiling takes as long as 20 to 100 edges on the reference engine, whatever the size of the netlist. This is
+/// well above that, so that a run whose length is known never loses by it.
 const BREAK_EVEN: u64 = 150;
 
 /// The compiled engine, unless a run is over sooner without it or there is no native code to be had. Then it is the
@@ -25,7 +26,7 @@ enum Stage<'a> {
 
 impl<'a> Auto<'a> {
     /// An engine at reset, for a run of `edges` edges if that is known. If it is not, a large netlist starts on the
-    /// reference engine, and is compiled once the run has taken as long as that will.
+    /// reference engine, and is compiled once the run has taken longer than that will.
     pub fn new(netlist: &'a Netlist, watch: Watch, edges: Option<u64>) -> Self {
         let size: u64 = netlist.signals().iter().map(|&signal| u64::from(netlist.width(signal).div_ceil(64))).sum();
         let is_worthwhile = size <= SMALL || edges.is_some_and(|edges| edges >= BREAK_EVEN);
@@ -89,6 +90,12 @@ impl Engine for Auto<'_> {
             }
         }
         clocked + self.engine_mut().advance(edges - clocked, halt, frames)
+    }
+
+    /// The reference engine would make a whole frame for each signal.
+    fn peek(&mut self, signal: Signal) -> Result<Bits, AccessError> {
+        self.watch().place(signal).ok_or(AccessError::NotWatched(signal))?;
+        self.engine_mut().peek(signal)
     }
 
     fn counters(&self) -> Vec<u64> {

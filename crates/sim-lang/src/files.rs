@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Component as Step, Path, PathBuf};
 
 use sim_core::limits::FILE_BYTES;
 
@@ -10,6 +10,11 @@ use sim_core::limits::FILE_BYTES;
 pub trait Files {
     /// The whole of a file.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The one path that stands for every spelling of `path`, and is read in its place.
+    fn identity(&self, path: &Path) -> PathBuf {
+        tidy(path)
+    }
 }
 
 /// The file system.
@@ -28,6 +33,12 @@ impl Files for Disk {
         }
         Ok(bytes)
     }
+
+    /// A link to a file is not followed, since the files that it names are sought beside the link.
+    fn identity(&self, path: &Path) -> PathBuf {
+        let real = || Some(Path::new(".").join(path.parent()?).canonicalize().ok()?.join(path.file_name()?));
+        real().unwrap_or_else(|| tidy(path))
+    }
 }
 
 /// Files in memory, as pairs of path and contents.
@@ -36,4 +47,17 @@ impl<T: AsRef<[u8]>, const N: usize> Files for [(&str, T); N] {
         let file = self.iter().find(|(name, _)| Path::new(name) == path);
         file.map(|(_, contents)| contents.as_ref().to_vec()).ok_or_else(|| io::ErrorKind::NotFound.into())
     }
+}
+
+/// `path` without `.`, and with each `folder/..` cancelled.
+pub(crate) fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for step in path.components() {
+        match (step, tidied.components().next_back()) {
+            (Step::CurDir, _) => {}
+            (Step::ParentDir, Some(Step::Normal(_))) => drop(tidied.pop()),
+            _ => tidied.push(step),
+        }
+    }
+    tidied
 }

@@ -1,13 +1,14 @@
 //! A circuit file and every file that it names, read once.
 
 use std::io;
-use std::path::{Component as Step, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use sim_core::limits::{CIRCUIT_BYTES, CIRCUIT_FILES};
 
 use crate::diagnostic::Diagnostic;
+use crate::files::tidy;
 use crate::source::{Source, Sources, Span};
 use crate::syntax::{Component, ExprOr, File, Part, Text, read_file};
 use crate::{Files, decode_text};
@@ -44,18 +45,19 @@ impl Library {
         let mut library = Self::default();
         let mut queue = vec![Wanted { path: top.into(), named_at: None, is_circuit: true }];
         while let Some(Wanted { path, named_at, is_circuit }) = queue.pop() {
-            // `a/../b` is another file than `b` if `a` is a link, so the path as written is tried first. But a file
-            // is known by its tidy path, or one that names itself by a detour would be read for ever.
-            let key = tidy(&path);
+            // `a/../b` is another file than `b` if `a` is a link.
+            let key = files.identity(&path);
+            let shown =
+                Some(tidy(&path)).filter(|tidied| files.identity(tidied) == key).unwrap_or_else(|| path.clone());
             let is_new_circuit = is_circuit && !library.modules.contains_key(&key);
-            let source = library.text(&path, &key, files);
+            let source = library.text(&shown, &key, files);
             let source = match source.and_then(|source| if is_new_circuit { library.admit(source) } else { Ok(source) })
             {
                 Ok(source) => source,
                 Err(cause) => {
                     let message = match cause.kind() {
-                        io::ErrorKind::NotFound => format!("there is no file {}", key.display()),
-                        _ => format!("cannot read {}: {cause}", key.display()),
+                        io::ErrorKind::NotFound => format!("there is no file {}", shown.display()),
+                        _ => format!("cannot read {}: {cause}", shown.display()),
                     };
                     let error =
                         named_at.map_or(Diagnostic::without_place(&message), |at| Diagnostic::new(at, &message));
@@ -69,7 +71,7 @@ impl Library {
             if is_new_circuit {
                 let file = read_file(&source.text, &mut library.errors);
                 let parts = file.iter().flat_map(|file| file.parts.iter().chain(file.outputs.iter()));
-                parts.for_each(|(_, part)| collect_paths(part, path.parent().unwrap_or(Path::new("")), &mut queue));
+                parts.for_each(|(_, part)| collect_paths(part, shown.parent().unwrap_or(Path::new("")), &mut queue));
                 let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
                 library.modules.insert(key.clone(), file.map(|file| Module { name, file }));
             }
@@ -78,10 +80,10 @@ impl Library {
         library
     }
 
-    fn text(&mut self, path: &Path, key: &Path, files: &dyn Files) -> io::Result<Arc<Source>> {
+    fn text(&mut self, shown: &Path, key: &Path, files: &dyn Files) -> io::Result<Arc<Source>> {
         if !self.texts.contains_key(key) {
-            let text = decode_text(&files.read(path).or_else(|_| files.read(key))?)?;
-            self.texts.insert(key.into(), self.sources.add(key.display().to_string(), text));
+            let text = decode_text(&files.read(key)?)?;
+            self.texts.insert(key.into(), self.sources.add(shown.display().to_string(), text));
         }
         Ok(Arc::clone(&self.texts[key]))
     }
@@ -127,17 +129,4 @@ fn collect_paths(part: &Part, folder: &Path, queue: &mut Vec<Wanted>) {
         _ => {}
     }
     inner.into_iter().for_each(|part| collect_paths(part, folder, queue));
-}
-
-/// `path` without `.`, and with each `folder/..` cancelled.
-fn tidy(path: &Path) -> PathBuf {
-    let mut tidied = PathBuf::new();
-    for step in path.components() {
-        match (step, tidied.components().next_back()) {
-            (Step::CurDir, _) => {}
-            (Step::ParentDir, Some(Step::Normal(_))) => drop(tidied.pop()),
-            _ => tidied.push(step),
-        }
-    }
-    tidied
 }

@@ -27,7 +27,7 @@ impl Graph {
     }
 
     /// How many low bits of its argument at `position` decide the low `bits` of `word`.
-    pub fn bits_read(&self, word: Word, bits: u32, position: usize) -> u32 {
+    fn bits_read(&self, word: Word, bits: u32, position: usize) -> u32 {
         let amount = || self.as_const(self[word].args[1]).map(|amount| amount.min(64) as u32);
         match (self[word].op, position) {
             (Op::Low | Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor, _) | (Op::Select, 1..) => bits,

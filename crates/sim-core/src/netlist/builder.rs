@@ -24,6 +24,7 @@ pub struct Builder {
 
 /// A place to [return to](Builder::roll_back).
 #[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
 pub struct Checkpoint {
     pub(super) nodes: usize,
     pub(super) registers: usize,
@@ -160,6 +161,7 @@ impl Builder {
     }
 
     /// Marks how many nodes, memories and connections there are.
+    #[doc(hidden)]
     pub fn checkpoint(&self) -> Checkpoint {
         let (registers, memories) = (self.tables.registers.len(), self.tables.memories.len());
         let (drives, enables) = (self.drives.len(), self.enables.len());
@@ -167,6 +169,7 @@ impl Builder {
     }
 
     /// Forgets the nodes, memories and connections made since `checkpoint`. Nothing else may refer to them.
+    #[doc(hidden)]
     pub fn roll_back(&mut self, checkpoint: Checkpoint) {
         self.nodes.truncate(checkpoint.nodes);
         self.tables.registers.truncate(checkpoint.registers);

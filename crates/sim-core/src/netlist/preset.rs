@@ -11,6 +11,7 @@ impl Builder {
     ///
     /// Returns false, and changes nothing, if that piece is no valid netlist on its own.
     #[must_use]
+    #[doc(hidden)]
     pub fn preset(&mut self, checkpoint: Checkpoint, held: &[(Signal, Bits)], edges: u64) -> bool {
         self.try_preset(checkpoint, held, edges).is_some()
     }

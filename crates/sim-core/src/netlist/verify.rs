@@ -5,8 +5,10 @@
 //! - Every wire and every register has exactly one driver of its own width, and nothing else has one.
 //! - Enables and assertions are one bit, counted amounts at most 64, and write data as wide as the memory.
 //! - A net has the signals that its encoding calls for, and an input port is made of inputs.
+//! - An encoding has an element, and its moduli are pairwise coprime. No two inputs or two outputs share a name.
 //! - No bit depends on itself, except through a register or a memory. That rule is enforced in `order`.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::{Builder, Net, Node, Op, PartId, Role, ScopeId, Signal};
@@ -67,7 +69,7 @@ fn circle(parts: &[(PartId, String)]) -> String {
 
 /// Gives each wire and register its driver, and checks every rule but the last.
 pub(super) fn connect_and_check(builder: &mut Builder) -> Result<(), InvalidNetlist> {
-    let mut verifier = Verifier { builder, problems: Vec::new() };
+    let mut verifier = Verifier { builder, problems: Vec::new(), ports: HashSet::new() };
     let drivers = verifier.one_each(&builder.drives, |op| matches!(op, Op::Wire | Op::Register));
     let enables = verifier.one_each(&builder.enables, |op| *op == Op::Register);
     for (index, node) in builder.nodes.iter().enumerate() {
@@ -91,6 +93,8 @@ pub(super) fn connect_and_check(builder: &mut Builder) -> Result<(), InvalidNetl
 }
 
 struct Verifier<'a> {
+    /// The names of the ports so far, each with whether it is an input.
+    ports: HashSet<(bool, String)>,
     builder: &'a Builder,
     problems: Vec<Problem>,
 }
@@ -169,7 +173,12 @@ impl Verifier<'_> {
     fn net(&mut self, net: &Net) {
         let nodes = || net.bus.signals.iter().map(|signal| &self.builder.nodes[signal.index()]);
         let is_input_port = net.scope == ScopeId::TOP && net.role == Role::Input;
-        let message = if !nodes().map(|node| node.width).eq(net.bus.encoding.elements().iter().map(Encoding::width)) {
+        let is_port = net.scope == ScopeId::TOP && net.role != Role::Internal;
+        let message = if is_port && !self.ports.insert((net.role == Role::Input, net.name.clone())) {
+            "another port has the same name".into()
+        } else if !net.bus.encoding.is_valid() {
+            format!("{} can carry no number, or has moduli that are not pairwise coprime", net.bus.encoding)
+        } else if !nodes().map(|node| node.width).eq(net.bus.encoding.elements().iter().map(Encoding::width)) {
             format!("its signals do not make up a {}", net.bus.encoding)
         } else if is_input_port && nodes().any(|node| node.op != Op::Input) {
             "an input port is made of `Op::Input` nodes".into()

@@ -102,6 +102,17 @@ fn memory_ports() {
 
 #[test]
 fn names() {
+    refused("`a`: another port has the same name", |it, _, _| it.input("a", 1));
+    for (encoding, widths) in [(Encoding::Residues([4.into(), 6.into()].into()), &[2, 3][..]), (Encoding::Bcd(0), &[])]
+    {
+        refused(
+            &format!("`q`: {encoding} can carry no number, or has moduli that are not pairwise coprime"),
+            |it, a, _| {
+                let signals = widths.iter().map(|&width| it.node(Op::Slice { low: 0 }, width, &[a])).collect();
+                it.name(ScopeId::TOP, "q", Role::Output, Bus { signals, encoding: encoding.clone() });
+            },
+        );
+    }
     refused("`q`: its signals do not make up a Bcd(2)", |it, a, b| {
         it.name(ScopeId::TOP, "q", Role::Output, Bus { signals: vec![a, b], encoding: Encoding::Bcd(2) });
     });

@@ -128,7 +128,9 @@ impl Elaborator<'_> {
         }
         let (low, high) = hull(ends(a).into_iter().flat_map(|a| [a << least, a << most]));
         let width = Encoding::holding(&low, &high).width();
-        let signal = if amount.as_const().is_some() && (1..width.into()).contains(&most) {
+        let signal = if most == 0 {
+            self.resize(a, width)?
+        } else if amount.as_const().is_some() && (1..width.into()).contains(&most) {
             let pieces = [self.resize(&0.into(), most as u32)?, self.resize(a, width - most as u32)?];
             self.node(Op::Concat, width, &pieces)?
         } else {
@@ -223,7 +225,7 @@ impl Elaborator<'_> {
 
     pub(super) fn absolute(&mut self, a: &Number) -> Eval<Number> {
         if !a.may_be_negative() {
-            return Ok(a.clone());
+            return Ok(a.unstated());
         }
         let (negative, negated) =
             (self.binary(BinaryOp::Less, a, &0.into())?, self.binary(BinaryOp::Sub, &0.into(), a)?);

@@ -2,7 +2,7 @@
 
 use sim_core::{Builder, Component, Encoding, Handshake, Op, Role, ScopeId, Signal, Spec};
 
-use super::instance::{Body, Port, check_names, constants, define, position};
+use super::instance::{Body, Port, check_names, constants, position};
 use super::number::Number;
 use super::params::Setting;
 use super::slots::{Definition, SLOT_STEPS, SlotId};
@@ -10,7 +10,7 @@ use super::types::check_fit;
 use super::value::{Env, Value};
 use super::{Blame, Elaborator, Eval, Stop, refuse};
 use crate::library::Module;
-use crate::syntax::{self, Expr, File, Name, Type};
+use crate::syntax::{self, Expr, File, Name};
 
 pub(super) fn handshake(module: &Module, body: &Body<'_>) -> Eval<Option<Handshake>> {
     let find = |name: &Name, what: &str, ports: &[Port<'_>]| -> Eval<usize> {
@@ -68,12 +68,12 @@ impl<'a> Elaborator<'a> {
 
         let mut names = constants(file, settings);
         let first_operand = self.slots.len() + names.len();
-        names.extend(define(&file.inputs, Definition::Operand).filter(|(name, _)| is_data(&name.text)));
+        let operands = file.inputs.all().zip(&body.inputs).filter(|(_, port)| is_data(port.name));
+        names.extend(operands.map(|((name, _), port)| (name, Definition::Operand(port.bus.encoding.clone()))));
         let (env, slots) = self.settle(|this| this.open_scope(&names, ScopeId::TOP, None))?;
 
         let hardware = std::mem::replace(&mut self.builder, Builder::new(&module.name));
         self.in_spec = true;
-        // One type may depend on another, so the operands are not evaluated in the order of the ports.
         for operand in (first_operand..slots.end).map(SlotId) {
             if let Ok(bus) = self.settle(|this| this.bus_of(Value::Slot(operand))) {
                 self.builder.name(ScopeId::TOP, &self.slots[operand.0].name, Role::Input, bus);
@@ -95,10 +95,10 @@ impl<'a> Elaborator<'a> {
         Ok(Some(Spec::new(self.verify(builder)?, precondition)))
     }
 
-    pub(super) fn operand(&mut self, declared: &'a Type, env: &Env<'a>) -> Eval<Value<'a>> {
-        let encoding = self.encoding(declared, env)?;
+    pub(super) fn operand(&mut self, encoding: &Encoding) -> Eval<Value<'a>> {
         let ((low, high), plain) = (encoding.range().into_inner(), encoding.plain());
         let signal = self.node(Op::Input, plain.width(), &[])?;
-        Ok(if plain == encoding { Number::sized(signal, &plain) } else { Number::inferred(signal, low, high) }.into())
+        let is_binary = !matches!(encoding, Encoding::Bcd(_) | Encoding::Residues(_));
+        Ok(if is_binary { Number::sized(signal, &plain) } else { Number::inferred(signal, low, high) }.into())
     }
 }

@@ -15,6 +15,8 @@ pub(super) struct Budget {
     instances: u64,
     /// How many expressions are being evaluated, one inside the other.
     pub depth: usize,
+    /// The same for walks over lists.
+    nesting: usize,
     /// A limit has been reached and reported, so everything else is given up in silence.
     spent: bool,
 }
@@ -38,6 +40,7 @@ impl Budget {
             file_bytes: FILE_BYTES,
             instances: INSTANCES,
             depth: 0,
+            nesting: 0,
             spent: false,
         }
     }
@@ -86,6 +89,20 @@ pub(super) fn check_length(length: usize) -> Eval<()> {
 impl Elaborator<'_> {
     pub(super) fn steps(&mut self, count: usize) -> Eval<()> {
         self.budget.spend(Resource::Steps, count as u64)
+    }
+
+    /// Runs `work`, which goes a level further into a list. By way of the copies of an `Each`, a list can be far deeper
+    /// than it looked when it was made, and can even contain itself.
+    pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Eval<T>) -> Eval<T> {
+        // Each level of a formula may have a walk or two of its own.
+        if self.budget.nesting == 4 * EXPRESSION_DEPTH {
+            let cause = "does a copy in an `Each` name the whole list, with no index?";
+            return Err(self.budget.give_up(format!("lists nest more than {EXPRESSION_DEPTH} deep; {cause}")));
+        }
+        self.budget.nesting += 1;
+        let result = work(self);
+        self.budget.nesting -= 1;
+        result
     }
 
     /// Pays for long multiplication, division or the like, of numbers with this many bits.

@@ -43,7 +43,7 @@ builtins! {
     "mod(value, divisor)" => |call| call.floor_divide(BinaryOp::Rem),
     "ceil_div(value, divisor)" => |call| call.ceil_divide(),
     "bit_length(value)" => |call| call.with(0, |this, value| this.bit_length(&value.into_number()?)),
-    "index_bits(count)" => |call| call.integer(0).map(|count| Number::from((count - 1u8).bits().max(1))),
+    "index_bits(count)" => |call| call.with(0, |_, count| Value::from(count.into_number()?.natural("a count")?).into_const()).map(|count| Number::from((count - 1u8).bits().max(1))),
     "gcd(a, b)" => |call| call.gcd(),
     "inverse(value, modulus)" => |call| call.inverse(),
     "pairwise_coprime(list)" => |call| call.with(0, |this, list| {
@@ -60,6 +60,10 @@ builtins! {
     "pack(list)" => |call| call.with(0, |this, list| this.pack(list)),
     "unpack(value, width)" => |call| call.width(1).and_then(|width| call.unpack(width)),
     "bits(value)" => |call| call.unpack(1),
+}
+
+pub(super) fn is_builtin(name: &str) -> bool {
+    BUILTINS.iter().any(|builtin| builtin.name() == name)
 }
 
 /// The built-in function `name`. The user's `own` functions are wanted only for a suggestion.
@@ -135,7 +139,7 @@ impl<'a> Call<'_, 'a> {
             count => (0..count).map(|index| self.number(index)).collect::<Eval<_>>()?,
         };
         let [first, rest @ ..] = &numbers[..] else { return refuse("the list is empty") };
-        rest.iter().try_fold(first.clone(), |best, other| self.this.extreme(wins, &best, other))
+        rest.iter().try_fold(first.unstated(), |best, other| self.this.extreme(wins, &best, other))
     }
 
     fn floor_divide(&mut self, op: BinaryOp) -> Eval<Number> {

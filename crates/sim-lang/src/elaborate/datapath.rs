@@ -139,6 +139,8 @@ impl<'a> Elaborator<'a> {
 
     /// Moves whole items, and fills with zeros. One wide shift is far less to simulate than a mux for each item.
     fn shift_items(&mut self, op: Op, list: Value<'a>, amount: &Number) -> Eval<Value<'a>> {
+        // Residues that have changed places are residues no more.
+        let declared = list.clone().into_list()?.encoding.clone().filter(|it| !matches!(it, Encoding::Residues(_)));
         let items = self.numbers_of(list)?;
         let (packed, item) = self.side_by_side(&items)?;
         let distance = self.binary(BinaryOp::Mul, amount, &item.width().into())?;
@@ -146,7 +148,7 @@ impl<'a> Elaborator<'a> {
         let shifted = self.unsigned_node(op, packed.width(), &operands)?;
         let items =
             self.each(0..items.len() as u32, |this, index| this.field(&shifted, index * item.width(), &item))?;
-        Value::list(items.into_iter().map(Value::from).collect(), None)
+        Value::list(items.into_iter().map(Value::from).collect(), declared)
     }
 
     /// `items` in one number, the first lowest, and the one type that each has there.

@@ -8,9 +8,9 @@ use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
 use sim_core::{Encoding, Signal};
 
 use super::budget::check_constant;
-use super::instance::position;
+use super::builtins::is_builtin;
 use super::number::{Number, brief};
-use super::slots::Definition;
+use super::slots::{Definition, SlotId};
 use super::value::{Env, Value};
 use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
@@ -187,10 +187,13 @@ impl<'a> Elaborator<'a> {
     /// `record.name`, or that of each item of a list.
     fn member(&mut self, record: Value<'a>, name: &Name) -> Eval<Value<'a>> {
         match self.resolve(record)? {
-            Value::Record(record) => {
-                let position = position(name, "output", record.fields.iter().map(|(name, _)| *name))?;
-                Ok(record.fields[position].1.clone())
-            }
+            Value::Record(record) => match record.get(&name.text) {
+                Some(field) => Ok(field.clone()),
+                None => {
+                    Err(Diagnostic::unknown(name.span, "output", &name.text, record.fields.iter().map(|it| it.0))
+                        .into())
+                }
+            },
             Value::List(list) => {
                 Value::list(self.each(&list.items, |this, item| this.member(item.clone(), name))?, None)
             }
@@ -200,7 +203,7 @@ impl<'a> Elaborator<'a> {
 
     /// Only a function hides a built-in one, so a part may be called `sum` and a parameter `width`.
     fn call(&mut self, name: &'a Name, arguments: &'a [Expr], env: &Env<'a>) -> Eval<Value<'a>> {
-        let function = env.get(&name.text).filter(|value| self.is_function(value));
+        let function = env.get(&name.text).filter(|value| self.is_function(value) || !is_builtin(&name.text));
         let values = self.each(arguments, |this, argument| this.eval(argument, env))?;
         match function {
             Some(function) => self.apply(&self.resolve(function)?, values),
@@ -214,6 +217,16 @@ impl<'a> Elaborator<'a> {
                 builtin.call(self, values, arguments)
             }
         }
+    }
+
+    /// Whether a name hides a built-in function must be plain from its text, or a call could not tell without a circle.
+    pub(super) fn check_hiding(&self, slot: SlotId, value: &Value<'a>) -> Eval<()> {
+        let name = &self.slots[slot.0].name;
+        if matches!(value, Value::Function(..)) && is_builtin(name) && !self.is_function(&Value::Slot(slot)) {
+            let error = refusal(format!("a call of `{name}` would not mean this function, but the built-in one"));
+            return Err(error.help("give it another name, or make it a constant of the form `(a, b) => ...`").into());
+        }
+        Ok(())
     }
 
     fn is_function(&self, value: &Value<'a>) -> bool {

@@ -8,7 +8,7 @@ use sim_core::{Role, ScopeId, ScopeKind};
 use super::number::Number;
 use super::slots::{Definition, SlotId};
 use super::value::{RecordKind, Value};
-use super::{Elaborator, Eval};
+use super::{Blame, Elaborator, Eval};
 use crate::syntax::File;
 
 impl<'a> Elaborator<'a> {
@@ -19,7 +19,8 @@ impl<'a> Elaborator<'a> {
             let slot = &self.slots[index];
             if matches!(slot.definition, Definition::Part(_)) && !outputs.contains(&*slot.name) {
                 // A part that failed has been reported, and needs no name.
-                let _ = self.settle(|this| this.name_slot(SlotId(index)));
+                let span = slot.span;
+                let _ = self.settle(|this| this.name_slot(SlotId(index)).at(span));
             }
         }
     }
@@ -39,8 +40,9 @@ impl<'a> Elaborator<'a> {
         let bus = match &value {
             Value::List(list) if list.encoding.is_none() => {
                 let mut items = list.items.iter().enumerate();
-                return items
-                    .try_for_each(|(index, item)| self.name_value(scope, &format!("{name}[{index}]"), item.clone()));
+                return items.try_for_each(|(index, item)| {
+                    self.nested(|this| this.name_value(scope, &format!("{name}[{index}]"), item.clone()))
+                });
             }
             Value::Record(record) => match &record.kind {
                 RecordKind::StateMachine(state) => state.clone(),

@@ -51,6 +51,14 @@ impl Number {
         Self::Const(Rc::new(Fixed { value, stated: Some(encoding.clone()) }))
     }
 
+    /// The same number, with a width that counts as inferred.
+    pub fn unstated(&self) -> Self {
+        match self {
+            Self::Const(fixed) => fixed.value.clone().into(),
+            Self::Signal(varying) => Self::inferred(varying.signal, varying.low.clone(), varying.high.clone()),
+        }
+    }
+
     pub fn bit(value: bool) -> Self {
         Self::sized_const(value.into(), &Encoding::Unsigned(1))
     }

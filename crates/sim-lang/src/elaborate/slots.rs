@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use sim_core::{Component, PartId, ScopeId};
+use sim_core::{Component, Encoding, PartId, ScopeId};
 
 use super::params::Setting;
 use super::value::{Env, Value};
@@ -39,7 +39,7 @@ pub(super) enum Definition<'a> {
     Const(&'a Expr),
     Input(&'a Type),
     /// An input as a spec sees it: one plain number.
-    Operand(&'a Type),
+    Operand(Encoding),
     Part(&'a Part),
     /// It could not be read.
     Broken,
@@ -94,7 +94,7 @@ impl<'a> Elaborator<'a> {
         let (mut results, mut needs) = (Vec::new(), Vec::new());
         for item in items {
             self.steps(1)?;
-            match work(self, item) {
+            match self.nested(|this| work(this, item)) {
                 Ok(result) => results.push(result),
                 Err(Stop::Needs(slots)) => needs.extend(slots),
                 Err(stop) => return Err(stop),
@@ -131,17 +131,18 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn evaluate_slot(&mut self, slot: SlotId) -> Eval<Value<'a>> {
         let env = self.slots[slot.0].env.clone();
-        match self.slots[slot.0].definition.clone() {
+        let value = match self.slots[slot.0].definition.clone() {
             Definition::Param(param, setting) => self.param(slot, param, setting, &env),
             Definition::Const(formula) => self.constant(formula, &env),
             Definition::Input(declared) => self.input(slot, declared, &env),
-            Definition::Operand(declared) => self.operand(declared, &env),
+            Definition::Operand(encoding) => self.operand(&encoding),
             Definition::Part(part) => {
                 let value = self.part(slot, part, &env);
                 self.in_copy(slot, value)
             }
             Definition::Broken => Err(Stop::Reported),
-        }
+        }?;
+        self.check_hiding(slot, &value).map(|()| value)
     }
 
     /// The text of a repeated part does not say which copy went wrong.

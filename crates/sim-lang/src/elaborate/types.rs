@@ -106,17 +106,17 @@ impl<'a> Elaborator<'a> {
     /// The one type that suits all of `values`.
     fn infer(&mut self, values: &[Value<'a>]) -> Eval<Encoding> {
         let values = self.each(values, |this, value| this.fetch(value.clone()))?;
-        match values.first() {
-            None => refuse("an empty list has no wires"),
-            Some(Value::List(first)) => match &first.encoding {
-                Some(encoding) => Ok(encoding.clone()),
-                None => {
-                    let lists = self.each(values.iter().cloned(), |_, value| value.into_list())?;
-                    let items: Vec<Value<'a>> = lists.iter().flat_map(|list| list.items.iter().cloned()).collect();
-                    Ok(Encoding::Array(first.items.len() as u32, Arc::new(self.infer(&items)?)))
-                }
-            },
-            Some(_) => Ok(holding(&union(&self.each(values, |_, value| value.into_number())?))),
+        let lists = || values.iter().filter_map(|value| if let Value::List(list) = value { Some(list) } else { None });
+        let mut declared = lists().filter_map(|list| list.encoding.as_ref());
+        match (declared.next().filter(|&first| declared.all(|other| other == first)), lists().next()) {
+            _ if values.is_empty() => refuse("an empty list has no wires"),
+            (Some(encoding), _) => Ok(encoding.clone()),
+            (None, Some(first)) => {
+                let lists = self.each(values.iter().cloned(), |_, value| value.into_list())?;
+                let items: Vec<Value<'a>> = lists.iter().flat_map(|list| list.items.iter().cloned()).collect();
+                Ok(Encoding::Array(first.items.len() as u32, Arc::new(self.nested(|this| this.infer(&items))?)))
+            }
+            (None, None) => Ok(holding(&union(&self.each(values, |_, value| value.into_number())?))),
         }
     }
 

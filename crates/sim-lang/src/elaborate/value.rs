@@ -1,5 +1,6 @@
 //! What an expression evaluates to, and the names that it can see.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -40,6 +41,19 @@ pub(super) struct List<'a> {
 pub(super) struct Record<'a> {
     pub fields: Vec<(&'a str, Value<'a>)>,
     pub kind: RecordKind,
+    /// Made when a field of a large record is first asked for.
+    positions: OnceCell<FxHashMap<&'a str, usize>>,
+}
+
+impl<'a> Record<'a> {
+    pub fn get(&self, name: &str) -> Option<&Value<'a>> {
+        let names = self.fields.iter().map(|(name, _)| *name);
+        let position = match self.fields.len() {
+            ..16 => names.clone().position(|own| own == name),
+            _ => self.positions.get_or_init(|| names.zip(0..).collect()).get(name).copied(),
+        };
+        Some(&self.fields[position?].1)
+    }
 }
 
 #[derive(Debug)]
@@ -71,7 +85,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn record(kind: RecordKind, fields: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
-        Self::Record(Rc::new(Record { fields: fields.into_iter().collect(), kind }))
+        Self::Record(Rc::new(Record { fields: fields.into_iter().collect(), kind, positions: OnceCell::new() }))
     }
 
     fn depth(&self) -> usize {
@@ -130,7 +144,7 @@ impl<'a> Value<'a> {
     }
 }
 
-/// Values are walked, and dropped, by recursion. This is what bounds it.
+/// Values are dropped by recursion. This is what bounds it.
 fn deeper(depth: usize) -> Eval<usize> {
     if depth < EXPRESSION_DEPTH {
         Ok(depth + 1)

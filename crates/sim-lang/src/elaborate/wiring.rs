@@ -64,7 +64,7 @@ impl Elaborator<'_> {
     /// `number`, given that it is from `low` to `high`.
     pub(super) fn within(&mut self, number: &Number, low: BigInt, high: BigInt) -> Eval<Number> {
         if number.as_const().is_some() || (&low, &high) == (number.low(), number.high()) {
-            return Ok(number.clone());
+            return Ok(number.unstated());
         }
         let signal = self.resize(number, Encoding::holding(&low, &high).width())?;
         Ok(Number::inferred(signal, low, high))

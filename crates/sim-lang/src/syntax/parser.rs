@@ -1,5 +1,6 @@
 //! Tokens to an expression, by precedence climbing. The precedences are Rust's, with `? :` and `=>` below them.
 
+use rustc_hash::FxHashSet;
 use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
 
 use super::lexer::{Kind, Token, parse_number, tokenize};
@@ -52,7 +53,8 @@ pub(super) fn parse_binder(text: &str) -> Parsed<Binder> {
 struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     position: usize,
-    /// How far down the tree the next node will be. Bounding it keeps every walk of the tree within the stack.
+    /// How far down the tree the next node will be. Bounding it keeps the parser within the stack. A chain of operators
+    /// after a bracket adds to the depth of what is in it, so the evaluator has a bound of its own.
     depth: usize,
 }
 
@@ -74,6 +76,7 @@ impl<'a> Parser<'a> {
         self.descend()?;
         let kind = if self.at_lambda() {
             let parameters = if self.eat("(") { self.separated(")", Self::name)? } else { vec![self.name()?] };
+            check_distinct(&parameters)?;
             self.expect("=>")?;
             ExprKind::Lambda(Box::new(Lambda { parameters, body: self.expression()? }))
         } else {
@@ -211,6 +214,7 @@ impl<'a> Parser<'a> {
     fn binder(&mut self) -> Parsed<Binder> {
         let first = self.name()?;
         let (index, item) = if self.eat(",") { (Some(first), self.name()?) } else { (None, first) };
+        check_distinct(index.iter().chain([&item]))?;
         self.expect("in")?;
         Ok(Binder { index, item, list: self.expression()? })
     }
@@ -280,6 +284,14 @@ impl<'a> Parser<'a> {
             (_, "and" | "or") => error.help("write `&&` and `||`"),
             _ => error,
         }
+    }
+}
+
+fn check_distinct<'n>(names: impl IntoIterator<Item = &'n Name>) -> Parsed<()> {
+    let mut seen = FxHashSet::default();
+    match names.into_iter().find(|name| !seen.insert(&*name.text)) {
+        Some(name) => Err(Diagnostic::new(name.span, format!("two things are called `{}` here", name.text))),
+        None => Ok(()),
     }
 }
 

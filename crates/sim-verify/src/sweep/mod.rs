@@ -129,6 +129,7 @@ impl<'a> Job<'a> {
                 let subject = Subject { sampling: "random".into(), size: runs, seed, draw, ..subject };
                 Self::of(design, Source::Draws(draws), ranges, subject)
             }
+            other => unreachable!("{other:?} is of another release of sim-core"),
         })
     }
 

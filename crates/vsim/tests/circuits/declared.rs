@@ -41,7 +41,7 @@ fn run_folder(folder: &Path, sweeps: bool) {
                     }
                 }
                 TestKind::Sweep(sweep) if sweeps => sweep_on_each_engine(design, sweep, &place),
-                TestKind::Sweep(_) => {}
+                other => assert!(matches!(other, TestKind::Sweep(_))),
             }
         }
     }

@@ -123,6 +123,10 @@ fn nesting() {
         assert_formula_refused(&formula, "more than 256 levels deep");
     }
     assert_formula_refused("fold(0..1000, a, (list, i) => [list])", "more than 256 deep");
+    let chain = r#""s": Each("i in 0..50_000", "i == 0 ? a : s[i - 1..i]")"#;
+    for walk in ["pack(s[49_999])", "s[49_999] == s[49_999]", "a[0] ? s[49_999] : s[49_999]", "s[49_999].x"] {
+        assert_parts_refused(&format!(r#"{chain}, "p": "{walk}""#), "lists nest more than 256 deep");
+    }
     assert_parts_refused(&format!(r#""p": {}"#, deep(r#"Group({ "g": "#, "})")), "nested too deeply");
 }
 

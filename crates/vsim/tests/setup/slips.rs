@@ -145,3 +145,21 @@ fn what_the_shell_has_opened_is_neither_replaced_nor_the_only_result() {
     shell(r#"("$0" run c.ron --stimulus t.csv --vcd -; echo $? >status) | head -1"#).expect(0);
     assert_eq!(sandbox.read("status"), "1\n");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_path_through_a_linked_folder_means_what_it_does_to_the_system() {
+    let sandbox = sandbox();
+    let instance = |file: &str| format!(r#"Instance(file: "{file}")"#);
+    sandbox.write("shared/util.ron", r#"Circuit(outputs: { "y": 1 })"#);
+    sandbox.write("project/util.ron", r#"Circuit(outputs: { "y": 2 })"#);
+    let block = format!(r#"Circuit(parts: {{ "p": {} }}, outputs: {{ "y": "p.y" }})"#, instance("../util.ron"));
+    sandbox.write("shared/lib/block.ron", block);
+    std::os::unix::fs::symlink("../shared/lib", sandbox.path("project/lib")).unwrap();
+    let parts = format!(r#""theirs": {}, "own": {}"#, instance("lib/block.ron"), instance("util.ron"));
+    sandbox.write(
+        "project/top.ron",
+        format!(r#"Circuit(parts: {{ {parts} }}, outputs: {{ "y": "10 * theirs.y + own.y" }})"#),
+    );
+    assert_eq!(sandbox.vsim("run project/top.ron --json").expect(0).json()["outputs"]["y"], "12");
+}

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use sim_core::{Design, End, Engine, Outcome, Recorder, RunError, Stimulus, Watch};
+use sim_core::{Design, Engine, Outcome, Recorder, RunError, Stimulus, Watch};
 use sim_lang::nearest;
 use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window};
 
@@ -105,7 +105,7 @@ impl TraceArgs {
         };
         let wave = self.wave.then(|| TextWave::new(design, &selection, watch)).transpose().map_err(refuse)?;
 
-        let (End::After(limit) | End::AtGoal { limit, .. }) = stimulus.end;
+        let limit = stimulus.end.limit();
         let (first, last) = self.window.clone().map_or((0, limit), RangeInclusive::into_inner);
         if first > limit {
             return Err(Error::new(format!("the window opens in cycle {first}, and this run ends by cycle {limit}")));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use num_bigint::BigInt;
-use sim_core::{Case, End, Engine, RunError, Stimulus, Sweep, Test, TestKind};
+use sim_core::{Case, Engine, RunError, Stimulus, Sweep, Test, TestKind};
 use sim_lang::Elaborated;
 use sim_verify::{Counts, Finding, Job, Named, Stop, counted, grouped};
 
@@ -40,11 +40,11 @@ impl<'a> Suite<'a> {
         let culprit = match &test.kind {
             TestKind::Case(case) => self.case(case, &mut finding),
             TestKind::Sweep(sweep) => self.sweep(sweep, &mut finding),
+            other => unreachable!("{other:?} is of another release of sim-core"),
         }?;
         finding.time = started.elapsed();
         if let Some((stimulus, operands)) = culprit {
-            let (End::After(cycles) | End::AtGoal { limit: cycles, .. }) = stimulus.end;
-            let replay = Replay::new(self.path, self.elaborated, cycles);
+            let replay = Replay::new(self.path, self.elaborated, stimulus.end.limit());
             finding.command = operands.map(|operands| replay.line(&operands)).transpose()?;
             traces.record(&self.elaborated.design, self.machine.single(), &stimulus, &mut finding, inputs);
         }
