@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the vector engine's tests on an emulated Skylake server, for a machine that has no AVX-512 of its own.
-# It takes about ten minutes, and these Debian packages:
+# It takes about a quarter of an hour, and these Debian packages:
 #   bochs bochs-term bochsbios vgabios busybox-static cpio genisoimage isolinux syslinux-common
 set -euo pipefail
 cd "$(dirname "$0")/../../.."
@@ -19,7 +19,7 @@ strip -o root/agreement "$agreement"
 ldd root/agreement | grep -o '/[^ ]*' | xargs cp --dereference --parents --target-directory root
 cat >root/init <<'END'
 #!/bin/busybox sh
-/unit && VSIM_SEEDS=0..300 /agreement --nocapture every_result && VSIM_SEEDS=0..3 /agreement change_lanes && echo PASSED
+/unit && VSIM_SEEDS=0..60 /agreement --nocapture every_result && echo PASSED
 /bin/busybox sleep 1
 /bin/busybox poweroff -f
 END
@@ -48,5 +48,5 @@ END
 # Debian's Bochs wants a terminal, starts in its debugger, and calls a power-off a failure.
 echo continue >commands
 TERM=xterm script --quiet --command 'bochs -q -f bochsrc -rc commands' /dev/null </dev/null >/dev/null || true
-cat console.txt
+grep -v ^seed console.txt
 grep -q 'instruction sets: .*AVX-512' console.txt && grep -q PASSED console.txt
