@@ -23,7 +23,8 @@ try git --locked --git "file://$root" --rev "$(git -C "$root" rev-parse HEAD)" v
 cargo package --quiet --manifest-path "$root/Cargo.toml" --workspace --exclude sim-testkit --no-verify --allow-dirty --target-dir "$work"
 set --
 for archive in "$work"/package/*.crate; do
-    tar -xzf "$archive" -C "$work"
+    # With the fixed date that a package gives its files, Cargo would take an earlier build for theirs.
+    tar -xmzf "$archive" -C "$work"
     folder=$work/$(basename "$archive" .crate)
     crate=$(basename "$folder" | sed 's/-[0-9].*//')
     if [ "$crate" = vsim ]; then main=$folder; else set -- "$@" --config "patch.crates-io.$crate.path='$folder'"; fi

@@ -125,13 +125,15 @@ impl Encoder {
         let clear = |register: Register, bit: u8| !register >> bit & 1;
         let direct = if let Operand::Register(register) = rm { register } else { 0 };
         let extensions = clear(reg, 3) << 7 | clear(direct, 4) << 6 | clear(direct, 3) << 5 | opcode.map;
-        let middle = u8::from(opcode.is_wide) << 7 | (!vvvv & 15) << 3 | 1 << 2 | opcode.prefix;
+        // AVX2 heeds `W` only in these. Elsewhere processors ignore it, but Valgrind wants it clear.
+        let heeds_width = self.is_avx512() || [SHIFT_LEFT_FROM_32[1], SHIFT_RIGHT_FROM_32[1]].contains(&opcode);
+        let middle = u8::from(opcode.is_wide && heeds_width) << 7 | (!vvvv & 15) << 3 | 1 << 2 | opcode.prefix;
         if self.is_avx512() {
             let mask = if opcode == BLEND_BY_BITS { K1 } else { 0 };
             self.bytes.extend([0x62, extensions | clear(reg, 4) << 4, middle, 1 << 6 | clear(vvvv, 4) << 3 | mask]);
         } else if opcode.map == 1 && direct < 8 {
-            // The short form. No instruction of this map needs `W` in AVX2.
-            self.bytes.extend([0xc5, extensions & 0x80 | middle & 0x7f]);
+            // The short form.
+            self.bytes.extend([0xc5, extensions & 0x80 | middle]);
         } else {
             self.bytes.extend([0xc4, extensions, middle]);
         }
