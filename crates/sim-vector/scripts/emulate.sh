@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the vector engine's tests on an emulated Skylake server, for a machine that has no AVX-512 of its own.
-# It takes about a quarter of an hour, and these Debian packages:
+# It takes about ten minutes, and these Debian packages:
 #   bochs bochs-term bochsbios vgabios busybox-static cpio genisoimage isolinux syslinux-common
 set -euo pipefail
 cd "$(dirname "$0")/../../.."
@@ -45,8 +45,11 @@ sound: driver=dummy
 log: bochs.log
 panic: action=fatal
 END
-# Debian's Bochs wants a terminal, starts in its debugger, and calls a power-off a failure.
+# Debian's Bochs wants a terminal, starts in its debugger, and calls a power-off a failure. Its screen is one more
+# terminal, and it stops if nobody reads that.
 echo continue >commands
-TERM=xterm script --quiet --command 'bochs -q -f bochsrc -rc commands' /dev/null </dev/null >/dev/null || true
+TERM=xterm script --quiet --command 'bochs -q -f bochsrc -rc commands' /dev/null </dev/null |
+    sed --unbuffered -n 's/.*connected to screen "\(.*\)".*/\1/p' |
+    while read -r screen; do { stty raw -echo && cat; } <"$screen" &>/dev/null; done || true
 grep -v ^seed console.txt
 grep -q 'instruction sets: .*AVX-512' console.txt && grep -q PASSED console.txt
