@@ -66,15 +66,19 @@ fn baselines() {
     });
 }
 
+/// The two shards of a small sweep, with its runs sorted by `scale`.
+fn halves(scale: Scale) -> [Summary; 2] {
+    let design = design(WAITER);
+    ["1/2", "2/2"].map(|shard| {
+        let job = job(&design, random(60, Draw::Uniform)).by(Axis::new("m", scale)).unwrap();
+        job.shard(shard.parse().unwrap()).run(reference, threads(1)).unwrap()
+    })
+}
+
 #[test]
 fn shards() {
-    let design = design(WAITER);
-    let shard = |shard: &str| {
-        let job = job(&design, random(60, Draw::Uniform)).by(Axis::new("m", Scale::Digits)).unwrap();
-        job.shard(shard.parse().unwrap()).run(reference, threads(1)).unwrap()
-    };
-    let first = shard("1/2");
-    damage(&serde_json::to_string(&shard("2/2")).unwrap(), |text| {
+    let [first, second] = halves(Scale::Digits);
+    damage(&serde_json::to_string(&second).unwrap(), |text| {
         let merge = |second| Summary::merge(vec![("1".into(), first.clone()), ("2".into(), second)]);
         Summary::from_json(text).and_then(merge).is_ok_and(|whole| whole.to_string().contains("60 runs"))
     });
@@ -83,12 +87,8 @@ fn shards() {
 /// Each change leaves good JSON, in which only the other numbers show that something is wrong.
 #[test]
 fn a_shard_whose_numbers_disagree_is_refused() {
-    let design = design(WAITER);
-    let shard = |shard: &str| {
-        let job = job(&design, random(60, Draw::Uniform)).by(Axis::new("m", Scale::Bits)).unwrap();
-        job.shard(shard.parse().unwrap()).run(reference, threads(1)).unwrap()
-    };
-    let (first, second) = (shard("1/2"), serde_json::to_value(shard("2/2")).unwrap());
+    let [first, second] = halves(Scale::Bits);
+    let second = serde_json::to_value(second).unwrap();
     let merge = |second: &Value| {
         let second = Summary::from_json(&second.to_string())?;
         Summary::merge(vec![("1".into(), first.clone()), ("2".into(), second)])

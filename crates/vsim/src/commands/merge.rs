@@ -30,8 +30,8 @@ pub struct Args {
 impl Args {
     pub fn execute(self, json: bool) -> Result<Status> {
         let shards = self.shards.iter().map(|path| load(path)).collect::<Result<Vec<_>>>()?;
-        let whole =
-            Summary::merge(shards.concat()).map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
+        let whole = Summary::merge(shards.into_iter().flatten().collect())
+            .map_err(|flaw| flaw.help.iter().fold(Error::new(&flaw), Error::help))?;
         let counters: Vec<&str> = whole.counters.names().collect();
         let sketch = self.plot.sketch(&counters, whole.by.as_ref().map(|by| &by.axis), &self.shards)?;
         let status = report(&whole, json)?;

@@ -12,6 +12,8 @@ fn a_flag_that_is_also_a_port_gets_a_warning() {
         r#"Circuit(inputs: { "depth": Unsigned(4) }, defaults: { "depth": 1 }, outputs: { "y": "depth" })"#,
     );
     assert!(sandbox.vsim("run c.ron --depth 5").expect(0).stderr.contains("`--set depth=VALUE`"));
+    sandbox.write("s.ron", r#"Circuit(inputs: { "seed": Unsigned(4) }, outputs: { "y": "seed" })"#);
+    assert_eq!(sandbox.vsim("sweep s.ron --random 3 --seed 5").expect(0).stderr.matches("warning").count(), 1);
     let meant = sandbox.vsim("run c.ron --depth 5 --set depth=7").expect(0);
     assert!(meant.stderr.is_empty() && meant.stdout.starts_with("y = 7"));
 }
@@ -151,11 +153,11 @@ fn what_the_shell_has_opened_is_neither_replaced_nor_the_only_result() {
 fn a_path_through_a_linked_folder_means_what_it_does_to_the_system() {
     let sandbox = sandbox();
     let instance = |file: &str| format!(r#"Instance(file: "{file}")"#);
-    sandbox.write("shared/util.ron", r#"Circuit(outputs: { "y": 1 })"#);
+    sandbox.write("common/util.ron", r#"Circuit(outputs: { "y": 1 })"#);
     sandbox.write("project/util.ron", r#"Circuit(outputs: { "y": 2 })"#);
     let block = format!(r#"Circuit(parts: {{ "p": {} }}, outputs: {{ "y": "p.y" }})"#, instance("../util.ron"));
-    sandbox.write("shared/lib/block.ron", block);
-    std::os::unix::fs::symlink("../shared/lib", sandbox.path("project/lib")).unwrap();
+    sandbox.write("common/lib/block.ron", block);
+    std::os::unix::fs::symlink("../common/lib", sandbox.path("project/lib")).unwrap();
     let parts = format!(r#""theirs": {}, "own": {}"#, instance("lib/block.ron"), instance("util.ron"));
     sandbox.write(
         "project/top.ron",

@@ -51,10 +51,10 @@ impl SamplingArgs {
     /// `cycles` is as in [`Design::stimulus`].
     pub fn job<'a>(&self, design: &'a Design, cycles: u64, ports: &PortArgs, command: &Command) -> Result<Job<'a>> {
         // A misspelt `--random` is taken for a port, and that error is the one with the hint.
-        ports.given(design, command)?;
+        let given = ports.given(design, command)?;
         let sampling = self.sampling()?;
         let Some(path) = &self.vectors else {
-            return Ok(Job::new(design, &Sweep::new(ranges(ports, design, command)?, sampling, cycles))?);
+            return Ok(Job::new(design, &Sweep::new(ranges(given, design)?, sampling, cycles))?);
         };
         let hold = |(index, port, text): (usize, &Net, Option<&str>)| match text? {
             text if text.contains("..") => {
@@ -62,7 +62,7 @@ impl SamplingArgs {
             }
             text => Some(value(port, text).map(|value| (index, value))),
         };
-        let held = ports.given(design, command)?.into_iter().filter_map(hold).collect::<Result<Vec<_>>>()?;
+        let held = given.into_iter().filter_map(hold).collect::<Result<Vec<_>>>()?;
         let (vectors, warnings) = read_vectors(&read(path)?, design, &held).map_err(|flaw| complaint(path, flaw))?;
         warn(path, &warnings);
         Ok(Job::of_vectors(design, vectors, cycles))
@@ -88,13 +88,13 @@ impl SamplingArgs {
 }
 
 /// The values that each of the design's operands may take.
-fn ranges(ports: &PortArgs, design: &Design, command: &Command) -> Result<Vec<RangeInclusive<BigInt>>> {
+fn ranges(given: Vec<(usize, &Net, Option<&str>)>, design: &Design) -> Result<Vec<RangeInclusive<BigInt>>> {
     let choose = |(index, port, text): (usize, &Net, Option<&str>)| match (text, &design.defaults[index]) {
         (Some(text), _) => range(port, text),
         (None, Some(default)) => Ok(default.clone()..=default.clone()),
         (None, None) => Ok(port.bus.encoding.range()),
     };
-    ports.given(design, command)?.into_iter().map(choose).collect()
+    given.into_iter().map(choose).collect()
 }
 
 /// Reads `A`, `A..=B` or `A..B`. An end that is left out is that of the port.

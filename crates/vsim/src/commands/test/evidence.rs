@@ -33,22 +33,8 @@ impl<'a> Traces<'a> {
         Self { folder, taken: HashSet::new(), has_failed: false }
     }
 
-    /// Makes the run again, and gives `finding` its trace and its drawing. An error in that must not hide the failure.
+    /// Makes the run again, and gives `finding` its trace and its drawing.
     pub fn record(
-        &mut self,
-        design: &Design,
-        engine: EngineChoice,
-        stimulus: &Stimulus,
-        finding: &mut Finding,
-        inputs: &[PathBuf],
-    ) {
-        if let Err(error) = self.write(design, engine, stimulus, finding, inputs) {
-            error.print();
-            self.has_failed = true;
-        }
-    }
-
-    fn write(
         &mut self,
         design: &Design,
         engine: EngineChoice,

@@ -46,7 +46,13 @@ impl<'a> Suite<'a> {
         if let Some((stimulus, operands)) = culprit {
             let replay = Replay::new(self.path, self.elaborated, stimulus.end.limit());
             finding.command = operands.map(|operands| replay.line(&operands)).transpose()?;
-            traces.record(&self.elaborated.design, self.machine.single(), &stimulus, &mut finding, inputs);
+            // The failure is reported even if its trace cannot be written.
+            if let Err(error) =
+                traces.record(&self.elaborated.design, self.machine.single(), &stimulus, &mut finding, inputs)
+            {
+                error.print();
+                traces.has_failed = true;
+            }
         }
         Ok(finding)
     }
