@@ -41,10 +41,16 @@ impl Diagnostic {
 
     /// Puts it at `span`, unless it has a place already.
     pub fn or_at(mut self, span: Span) -> Self {
+        self.place(span);
+        self
+    }
+
+    /// [`or_at`](Self::or_at), in place.
+    #[cold]
+    pub fn place(&mut self, span: Span) {
         if self.labels.is_empty() {
             self.labels.push((span, String::new()));
         }
-        self
     }
 
     /// The same error, for someone else to place.

@@ -24,8 +24,9 @@ pub struct Disk;
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let file = File::open(path)?;
-        check_size(file.metadata()?.len())?;
-        read_stream(file)
+        let length = file.metadata()?.len();
+        check_size(length)?;
+        read_into(Vec::with_capacity(length as usize), file)
     }
 
     /// A link to a file is not followed, since the files that it names are sought beside the link.
@@ -37,7 +38,10 @@ impl Files for Disk {
 
 /// All of a pipe or a device, which has no length to ask for, and may have no end.
 pub fn read_stream(stream: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    read_into(Vec::new(), stream)
+}
+
+fn read_into(mut bytes: Vec<u8>, stream: impl Read) -> io::Result<Vec<u8>> {
     check_size(stream.take(FILE_BYTES + 1).read_to_end(&mut bytes)? as u64).map(|()| bytes)
 }
 

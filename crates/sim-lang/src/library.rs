@@ -69,7 +69,7 @@ impl Library {
                 }
             };
             if is_new_circuit {
-                let file = read_file(&source.text, &mut library.errors);
+                let file = read_file(&source, &mut library.errors);
                 let parts = file.iter().flat_map(|file| file.parts.iter().chain(file.outputs.iter()));
                 parts.for_each(|(_, part)| collect_paths(part, shown.parent().unwrap_or(Path::new("")), &mut queue));
                 let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();

@@ -38,6 +38,12 @@ impl Source {
         let whole = Span::of(&self.text);
         (whole.start <= span.start && span.start < whole.end && span.end <= whole.end).then(|| span.start - whole.start)
     }
+
+    /// Where `piece` is in the text, of which it must be a slice.
+    pub fn range_of(&self, piece: &str) -> Range<usize> {
+        let start = Span::of(piece).start - Span::of(&self.text).start;
+        start..start + piece.len()
+    }
 }
 
 #[derive(Clone, Debug, Default)]

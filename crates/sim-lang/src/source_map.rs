@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
 use sim_core::{PartId, ScopeId, Signal};
 
 use crate::source::{Source, Sources, Span};
@@ -14,7 +13,7 @@ const TEXT_CHARS: usize = 60;
 /// What elaboration notes of the hardware. The spans mean something for as long as the circuit lives.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origins {
-    pub parts: FxHashMap<PartId, Span>,
+    pub parts: Vec<(PartId, Span)>,
     pub decisions: Vec<Decision<Span>>,
     pub waivers: Vec<Waiver<Span>>,
 }
@@ -107,7 +106,7 @@ impl SourceMap {
         let waiver =
             |Waiver { scope, points, reason, place: span }| Waiver { scope, points, reason, place: place(span) };
         Self {
-            parts: origins.parts.iter().filter_map(|(&part, &span)| Some((part, place(span)?))).collect(),
+            parts: origins.parts.iter().filter_map(|&(part, span)| Some((part, place(span)?))).collect(),
             decisions: origins.decisions.iter().map(decision).collect(),
             waivers: origins.waivers.iter().cloned().map(waiver).collect(),
         }

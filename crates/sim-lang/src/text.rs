@@ -22,8 +22,8 @@ pub fn decode_text(bytes: &[u8]) -> io::Result<String> {
         return refuse(text.find('\u{fffd}').unwrap_or(0), "the UTF-16 text is damaged or cut short");
     }
     // DOS tools end a file with Ctrl-Z, and a tool that adds a byte-order mark may add a second one.
-    let mut text =
-        text.trim_end_matches('\x1a').trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.trim_end_matches('\x1a').trim_start_matches('\u{feff}');
+    let mut text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() };
     if !text.ends_with('\n') {
         text.push('\n');
     }

@@ -1,11 +1,18 @@
 //! Arithmetic on [`Bits`]. A result is as wide as `self`, and wraps.
 
+use smallvec::SmallVec;
+
 use super::{Bits, words};
 
 impl Bits {
+    /// A copy of the words, to compute in.
+    fn scratch(&self) -> SmallVec<[u64; 2]> {
+        SmallVec::from_slice(self.words())
+    }
+
     pub(crate) fn zip(&self, other: &Self, combine: impl Fn(u64, u64) -> u64) -> Self {
         let words = self.words().iter().zip(other.words()).map(|(&a, &b)| combine(a, b));
-        Self::from_words(words.collect::<Vec<u64>>(), self.width())
+        Self::collect(words, self.width())
     }
 
     pub(crate) fn not(&self) -> Self {
@@ -17,9 +24,9 @@ impl Bits {
     }
 
     pub(crate) fn add(&self, other: &Self) -> Self {
-        let mut total = self.words().to_vec();
+        let mut total = self.scratch();
         words::add_into(&mut total, other.words());
-        Self::from_words(total, self.width())
+        Self::collect(total, self.width())
     }
 
     pub(crate) fn sub(&self, other: &Self) -> Self {
@@ -27,15 +34,15 @@ impl Bits {
     }
 
     pub(crate) fn mul(&self, other: &Self) -> Self {
-        let mut product = self.words().to_vec();
+        let mut product = self.scratch();
         words::multiply(self.words(), other.words(), &mut product);
-        Self::from_words(product, self.width())
+        Self::collect(product, self.width())
     }
 
     pub(crate) fn div_rem(&self, divisor: &Self) -> (Self, Self) {
-        let (mut quotient, mut remainder) = (self.words().to_vec(), self.words().to_vec());
+        let (mut quotient, mut remainder) = (self.scratch(), self.scratch());
         words::divide(self.words(), divisor.words(), &mut quotient, &mut remainder);
-        (Self::from_words(quotient, self.width()), Self::from_words(remainder, self.width()))
+        (Self::collect(quotient, self.width()), Self::collect(remainder, self.width()))
     }
 
     /// The quotient rounds towards 0, so the remainder has the sign of the dividend.
@@ -67,7 +74,7 @@ impl Bits {
     }
 
     pub(crate) fn resize(&self, width: u32) -> Self {
-        Self::from_words(self.words(), width)
+        Self::collect(self.words().iter().copied(), width)
     }
 
     pub(crate) fn sign_extend(&self, width: u32) -> Self {

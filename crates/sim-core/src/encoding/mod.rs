@@ -11,7 +11,7 @@ mod text;
 use std::ops::{Bound, RangeInclusive};
 use std::sync::Arc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::One;
 
@@ -45,11 +45,11 @@ pub enum Encoding {
 
 impl Encoding {
     /// The narrowest binary encoding that holds every number from `low` to `high`.
+    #[inline]
     pub fn holding(low: &BigInt, high: &BigInt) -> Self {
-        let bits =
-            |value: &BigInt| if value.sign() == num_bigint::Sign::Minus { (!value).bits() } else { value.bits() };
+        let bits = |value: &BigInt| if value.sign() == Sign::Minus { (!value).bits() } else { value.bits() };
         let width = u32::try_from(bits(low).max(bits(high))).unwrap_or(u32::MAX);
-        if low < &BigInt::ZERO { Self::Signed(width.saturating_add(1)) } else { Self::Unsigned(width.max(1)) }
+        if low.sign() == Sign::Minus { Self::Signed(width.saturating_add(1)) } else { Self::Unsigned(width.max(1)) }
     }
 
     /// Whether it has an element, and any moduli are as they must be.
@@ -88,6 +88,7 @@ impl Encoding {
     }
 
     /// The bits of all the elements together.
+    #[inline]
     pub fn width(&self) -> u32 {
         match self {
             Self::Unsigned(width) | Self::Signed(width) => *width,
@@ -101,6 +102,7 @@ impl Encoding {
     }
 
     /// Whether its one element is in two's complement.
+    #[inline]
     pub fn is_signed(&self) -> bool {
         matches!(self, Self::Signed(_) | Self::Fixed(FixedFormat { is_signed: true, .. }))
     }
@@ -135,6 +137,11 @@ impl Encoding {
     /// The numbers that it can carry.
     pub fn range(&self) -> RangeInclusive<BigInt> {
         let count = match self {
+            // The usual cases, with no long arithmetic.
+            &Self::Unsigned(width @ 1..=64) => return BigInt::ZERO..=(u64::MAX >> (64 - width)).into(),
+            &Self::Signed(width @ 1..=64) => {
+                return (i64::MIN >> (64 - width)).into()..=(i64::MAX >> (64 - width)).into();
+            }
             Self::Bcd(digits) => BigInt::from(10).pow(*digits),
             Self::Residues(moduli) => moduli.iter().product(),
             Self::States(names) => names.len().into(),
@@ -169,6 +176,9 @@ impl Encoding {
 
     /// The binary encoding of the same numbers.
     pub fn plain(&self) -> Self {
+        if let Self::Unsigned(1..) | Self::Signed(1..) = self {
+            return self.clone();
+        }
         let range = self.range();
         Self::holding(range.start(), range.end())
     }

@@ -20,7 +20,8 @@ pub fn parse_number(text: &str) -> Option<BigInt> {
     if digits.len() as u64 > CONSTANT_BITS || !digits.chars().all(|digit| digit.is_digit(radix) || digit == '_') {
         return None;
     }
-    let magnitude = BigInt::parse_bytes(digits.as_bytes(), radix)?;
+    let word = u64::from_str_radix(digits, radix).ok();
+    let magnitude = word.map(BigInt::from).or_else(|| BigInt::parse_bytes(digits.as_bytes(), radix))?;
     Some(if text.starts_with('-') { -magnitude } else { magnitude })
 }
 

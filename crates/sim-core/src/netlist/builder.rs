@@ -1,6 +1,6 @@
 //! Putting a netlist together.
 
-use petgraph::graph::DiGraph;
+use smallvec::SmallVec;
 
 use super::{
     Bus, Component, InvalidNetlist, Memory, MemoryId, Monitor, Net, Netlist, Node, Op, Part, PartId, Register, Role,
@@ -42,13 +42,23 @@ impl Builder {
         Self { nodes: Vec::new(), tables, drives: Vec::new(), enables: Vec::new(), part: PartId(0) }
     }
 
+    /// Makes room for this many more parts, each with a name and a few nodes.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, parts: usize) {
+        self.nodes.reserve(4 * parts);
+        self.tables.parts.reserve(parts);
+        self.tables.nets.reserve(parts);
+    }
+
     /// Any operation. [`Op`] gives the width rules.
+    #[inline]
     pub fn node(&mut self, op: Op, width: u32, operands: &[Signal]) -> Signal {
-        self.nodes.push(Node { op, width, operands: operands.into(), part: self.part });
+        self.nodes.push(Node { op, width, operands: SmallVec::from_slice(operands), part: self.part });
         Signal(self.nodes.len() as u32 - 1)
     }
 
     /// The bits of `signal`.
+    #[inline]
     pub fn width(&self, signal: Signal) -> u32 {
         self.nodes[signal.index()].width
     }
@@ -193,13 +203,11 @@ impl Builder {
     pub fn finish(mut self) -> Result<Netlist, InvalidNetlist> {
         verify::connect_and_check(&mut self)?;
         let Self { mut nodes, tables, .. } = self;
-        let order::Sorted { edges, order, written } = order::sort(&mut nodes, &tables)?;
+        let order::Sorted { edges: graph, order, written } = order::sort(&mut nodes, &tables)?;
 
-        let mut nodes = nodes.into_iter();
-        let graph: DiGraph<Node, ()> = edges.map_owned(|_, ()| nodes.next().expect("one for each index"), |_, ()| ());
         let ports = |role: Role| -> Vec<Net> {
             tables.nets.iter().filter(|net| net.scope == ScopeId::TOP && net.role == role).cloned().collect()
         };
-        Ok(Netlist { inputs: ports(Role::Input), outputs: ports(Role::Output), graph, order, written, tables })
+        Ok(Netlist { inputs: ports(Role::Input), outputs: ports(Role::Output), nodes, graph, order, written, tables })
     }
 }

@@ -10,7 +10,7 @@ impl Builder {
     #[doc(hidden)]
     pub fn around(netlist: &Netlist) -> Self {
         let mut builder = Self::new(netlist.name());
-        builder.nodes = netlist.graph.node_weights().cloned().collect();
+        builder.nodes = netlist.nodes.clone();
         builder.tables = netlist.tables.clone();
         builder.tables.nets.clear();
         for &Register { output, next, enable, .. } in netlist.registers() {
@@ -30,7 +30,7 @@ impl Builder {
     pub(crate) fn embed(&mut self, netlist: &Netlist, inputs: &[Signal]) -> Vec<Signal> {
         let (first_node, first_memory) = (self.nodes.len() as u32, self.tables.memories.len() as u32);
         let copies: Vec<Signal> = (first_node..).map(Signal).take(netlist.signals().len()).collect();
-        for Node { op, width, operands, .. } in netlist.graph.node_weights() {
+        for Node { op, width, operands, .. } in &netlist.nodes {
             let op = if let Op::Read(rom) = op { Op::Read(MemoryId(first_memory + rom.0)) } else { op.clone() };
             self.node(op, *width, &Vec::from_iter(operands.iter().map(|operand| copies[operand.index()])));
         }

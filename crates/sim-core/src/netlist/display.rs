@@ -14,7 +14,7 @@ impl fmt::Display for Netlist {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let list = |signals: &[Signal]| signals.iter().map(|signal| format!(" {signal}")).collect::<String>();
         let condition = |word: &str, signal: Option<Signal>| signal.map_or(String::new(), |s| format!(" {word} {s}"));
-        for (index, node) in self.graph.node_weights().enumerate() {
+        for (index, node) in self.nodes.iter().enumerate() {
             writeln!(out, "s{index}: {} = {:?}{}", node.width, node.op, list(&node.operands))?;
         }
         for register in self.registers() {

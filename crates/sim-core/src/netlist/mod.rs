@@ -112,8 +112,9 @@ impl Tables {
 /// A synchronous circuit with one clock, which has passed the verifier. [`Builder`] makes one.
 #[derive(Clone, Debug)]
 pub struct Netlist {
-    /// An edge runs from each operand to its user.
-    graph: DiGraph<Node, ()>,
+    nodes: Vec<Node>,
+    /// Over the indices of the nodes. An edge runs from each operand to its user.
+    graph: DiGraph<(), ()>,
     order: Vec<Signal>,
     /// The nodes that were split into bits to open a false loop, as they were before.
     written: BTreeMap<Signal, Node>,
@@ -134,8 +135,9 @@ impl Netlist {
     }
 
     /// The node that gives `signal`.
+    #[inline]
     pub fn node(&self, signal: Signal) -> &Node {
-        &self.graph[signal.node_index()]
+        &self.nodes[signal.index()]
     }
 
     /// The node as it was built. It differs from [`node`](Self::node) only where vectors depend on each other

@@ -8,8 +8,8 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use sim_core::{Encoding, Op};
 
 use super::budget::{check_constant, check_width};
-use super::number::{Number, Range, brief, holding, hull, union};
-use super::{Elaborator, Eval, refusal, refuse};
+use super::number::{Number, Range, brief, holding, holding_all, hull, union};
+use super::{Elaborator, Eval, Few, refusal, refuse};
 use crate::syntax::BinaryOp;
 
 fn ends(number: &Number) -> [&BigInt; 2] {
@@ -47,14 +47,14 @@ impl Elaborator<'_> {
             return Ok(range.0.into());
         }
         let width = holding(&range).width();
-        let operands = self.each(operands, |this, operand| this.resize(operand, width))?;
+        let operands = self.few(operands, |this, operand| this.resize(operand, width))?;
         Ok(Number::inferred(self.node(op, width, &operands)?, range.0, range.1))
     }
 
     pub(super) fn sum(&mut self, terms: &[Number]) -> Eval<Number> {
         let range = (terms.iter().map(Number::low).sum(), terms.iter().map(Number::high).sum());
         let matters = |term: &&Number| !term.as_const().is_some_and(Zero::is_zero);
-        match terms.iter().filter(matters).collect::<Vec<&Number>>()[..] {
+        match terms.iter().filter(matters).collect::<Few<&Number>>()[..] {
             [Number::Signal(only)] => Ok(Number::inferred(only.signal, range.0, range.1)),
             ref terms => self.wrapping(Op::Add, terms, range),
         }
@@ -91,7 +91,7 @@ impl Elaborator<'_> {
             let largest: BigInt = b.low().abs().max(b.high().abs()) - 1;
             if b_can_be(&0.into()) { (low, high) } else { (low.max(-&largest), high.min(largest)) }
         };
-        let common = holding(&union([a, b, &low.clone().into(), &high.clone().into()]));
+        let common = holding_all([a, b, &low.clone().into(), &high.clone().into()]);
         let op = match (op, &common) {
             (BinaryOp::Div, Encoding::Signed(_)) => Op::SignedDiv,
             (BinaryOp::Div, _) => Op::Div,
@@ -157,7 +157,7 @@ impl Elaborator<'_> {
     }
 
     fn bitwise(&mut self, op: Op, a: &Number, b: &Number) -> Eval<Number> {
-        let common = holding(&union([a, b]));
+        let common = holding_all([a, b]);
         let is_sized = has_stated(&common, [a, b]);
         if let Some((a, b)) = a.as_const().zip(b.as_const()) {
             let value = match op {
@@ -169,12 +169,15 @@ impl Elaborator<'_> {
         }
         // A mask that is never negative bounds the result.
         let masks = [a, b].into_iter().filter(|mask| op == Op::And && !is_sized && !mask.may_be_negative());
-        let (low, high) =
-            masks.map(Number::high).min().map_or(common.range().into_inner(), |high| (0.into(), high.clone()));
-        let width = Encoding::holding(&low, &high).width();
+        let mask = masks.min_by_key(|mask| mask.high());
+        let width = mask.map_or(common.width(), |mask| mask.high().bits().max(1) as u32);
         let operands = [self.resize(a, width)?, self.resize(b, width)?];
         let signal = self.node(op, width, &operands)?;
-        Ok(if is_sized { Number::sized(signal, &common) } else { Number::inferred(signal, low, high) })
+        if is_sized {
+            return Ok(Number::sized(signal, &common));
+        }
+        let (low, high) = mask.map_or_else(|| common.range().into_inner(), |mask| (0.into(), mask.high().clone()));
+        Ok(Number::inferred(signal, low, high))
     }
 
     /// `op` is `Equal` or `Less`.
@@ -182,7 +185,7 @@ impl Elaborator<'_> {
         if let Some((a, b)) = a.as_const().zip(b.as_const()) {
             return Ok(Number::bit(if op == BinaryOp::Equal { a == b } else { a < b }));
         }
-        let common = holding(&union([a, b]));
+        let common = holding_all([a, b]);
         let op = match (op, &common) {
             (BinaryOp::Equal, _) => Op::Equal,
             (_, Encoding::Signed(_)) => Op::SignedLess,
@@ -206,13 +209,17 @@ impl Elaborator<'_> {
         if let Some(index) = index.as_const() {
             return Ok(index.to_usize().and_then(|index| cases.get(index)).unwrap_or(&zero).clone());
         }
-        let range = union(cases.iter().chain((*index.high() >= cases.len().into()).then_some(&zero)));
-        let common = holding(&range);
-        let mut operands = vec![self.signal(index)?];
-        operands.extend(self.each(cases, |this, case| this.resize(case, common.width()))?);
+        let outcomes = cases.iter().chain((*index.high() >= cases.len().into()).then_some(&zero));
+        let common = holding_all(outcomes.clone());
+        let select = self.signal(index)?;
+        let mut operands = self.few(cases, |this, case| this.resize(case, common.width()))?;
+        operands.insert(0, select);
         let signal = self.node(Op::Mux, common.width(), &operands)?;
-        let is_sized = has_stated(&common, cases);
-        Ok(if is_sized { Number::sized(signal, &common) } else { Number::inferred(signal, range.0, range.1) })
+        if has_stated(&common, cases) {
+            return Ok(Number::sized(signal, &common));
+        }
+        let (low, high) = union(outcomes);
+        Ok(Number::inferred(signal, low, high))
     }
 
     /// `a` or `b`, whichever stands in the relation `wins`, `Less` or `Greater`, to the other.

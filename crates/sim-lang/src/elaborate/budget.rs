@@ -45,6 +45,7 @@ impl Budget {
         }
     }
 
+    #[inline]
     pub fn spend(&mut self, resource: Resource, amount: u64) -> Eval<()> {
         let (left, limit, unit) = match resource {
             Resource::Steps => (&mut self.steps, EVALUATION_STEPS, "steps of evaluation"),
@@ -58,8 +59,13 @@ impl Budget {
                 *left = rest;
                 Ok(())
             }
-            _ => Err(self.give_up(format!("the design needs more than the limit of {limit} {unit}"))),
+            _ => Err(self.exceed(limit, unit)),
         }
+    }
+
+    #[cold]
+    fn exceed(&mut self, limit: u64, unit: &str) -> Stop {
+        self.give_up(format!("the design needs more than the limit of {limit} {unit}"))
     }
 
     pub fn give_up(&mut self, message: String) -> Stop {
@@ -67,6 +73,7 @@ impl Budget {
     }
 }
 
+#[inline]
 pub(super) fn check_width(bits: u64) -> Eval<u32> {
     match u32::try_from(bits) {
         Ok(width @ 1..=SIGNAL_BITS) => Ok(width),
@@ -87,6 +94,7 @@ pub(super) fn check_length(length: usize) -> Eval<()> {
 }
 
 impl Elaborator<'_> {
+    #[inline]
     pub(super) fn steps(&mut self, count: usize) -> Eval<()> {
         self.budget.spend(Resource::Steps, count as u64)
     }
@@ -116,6 +124,7 @@ impl Elaborator<'_> {
     }
 
     /// Pays for a node of `width` bits.
+    #[inline]
     pub(super) fn grow(&mut self, width: u32) -> Eval<()> {
         self.budget.spend(Resource::Size, check_width(width.into())?.div_ceil(64).into())
     }

@@ -1,12 +1,14 @@
 //! The built-in functions.
 
+use std::ops::RangeInclusive;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
+use sim_core::Encoding;
 use sim_core::limits::SIGNAL_BITS;
-use sim_core::{Bits, Encoding, Op};
 
-use super::eval::{bounded, check_bit};
+use super::eval::bounded;
 use super::number::{Number, brief};
 use super::numerics::NUMERICS;
 use super::real::Real;
@@ -18,13 +20,17 @@ use crate::syntax::{BinaryOp, Expr, Name};
 
 pub(super) struct Builtin {
     /// How it is called. A `...` allows any number of values from one up, and one in brackets may be left out.
-    pub signature: &'static str,
-    pub body: for<'a> fn(&mut Call<'_, 'a>) -> Eval<Value<'a>>,
+    signature: &'static str,
+    name: &'static str,
+    arguments: RangeInclusive<usize>,
+    body: Body,
 }
+
+type Body = for<'a> fn(&mut Call<'_, 'a>) -> Eval<Value<'a>>;
 
 macro_rules! builtins {
     ($($signature:literal => |$call:ident| $body:expr,)*) => {
-        &[$(Builtin { signature: $signature, body: |$call| $body.map(Value::from) },)*]
+        &[$(Builtin::new($signature, |$call| $body.map(Value::from)),)*]
     };
 }
 pub(super) use builtins;
@@ -66,39 +72,46 @@ const BUILTINS: &[Builtin] = builtins! {
 };
 
 pub(super) fn is_builtin(name: &str) -> bool {
-    BUILTINS.iter().any(|builtin| builtin.name() == name)
+    BUILTINS.iter().any(|builtin| builtin.name == name)
 }
 
 pub(super) fn is_numeric(name: &str) -> bool {
-    NUMERICS.iter().any(|builtin| builtin.name() == name)
+    NUMERICS.iter().any(|builtin| builtin.name == name)
 }
 
 /// The built-in function `name`. The user's `own` functions are wanted only for a suggestion.
 pub(super) fn find<'n, I: Iterator<Item = &'n str>>(name: &Name, own: impl Fn() -> I) -> Eval<&'static Builtin> {
     let all = || BUILTINS.iter().chain(NUMERICS);
-    all().find(|builtin| builtin.name() == &*name.text).ok_or_else(|| {
+    all().find(|builtin| builtin.name == &*name.text).ok_or_else(|| {
         let unknown = |known: Vec<&str>| Diagnostic::unknown(name.span, "function", &name.text, known);
         match &*name.text {
             "clog2" | "log2" => unknown(Vec::new()).help("`index_bits(n)` gives the bits that number n things"),
-            _ => unknown(all().map(|builtin| -> &'n str { builtin.name() }).chain(own()).collect()),
+            _ => unknown(all().map(|builtin| -> &'n str { builtin.name }).chain(own()).collect()),
         }
         .into()
     })
 }
 
 impl Builtin {
-    fn name(&self) -> &'static str {
-        self.signature.split('(').next().unwrap_or_default()
+    pub const fn new(signature: &'static str, body: Body) -> Self {
+        let (mut name, mut least, mut most) = (signature, 1, 1);
+        let mut position = 0;
+        while position < signature.len() {
+            match signature.as_bytes()[position] {
+                b'(' => name = signature.split_at(position).0,
+                b',' => (least, most) = (least + 1, most + 1),
+                b'[' => least -= 1,
+                b'.' => most = usize::MAX,
+                _ => {}
+            }
+            position += 1;
+        }
+        Self { signature, name, arguments: least..=most, body }
     }
 
-    pub fn call<'a>(&self, this: &mut Elaborator<'a>, values: Vec<Value<'a>>, written: &'a [Expr]) -> Eval<Value<'a>> {
-        let most = self.signature.split(',').count();
-        let is_right = match self.signature.contains("...") {
-            true => !values.is_empty(),
-            false => (most - self.signature.matches('[').count()..=most).contains(&values.len()),
-        };
-        if !is_right {
-            return refuse(format!("`{}` is called as `{}`", self.name(), self.signature));
+    pub fn call<'a>(&self, this: &mut Elaborator<'a>, values: &[Value<'a>], written: &'a [Expr]) -> Eval<Value<'a>> {
+        if !self.arguments.contains(&values.len()) {
+            return refuse(format!("`{}` is called as `{}`", self.name, self.signature));
         }
         (self.body)(&mut Call { this, values, written })
     }
@@ -107,7 +120,7 @@ impl Builtin {
 /// The arguments of one call.
 pub(super) struct Call<'e, 'a> {
     pub this: &'e mut Elaborator<'a>,
-    pub values: Vec<Value<'a>>,
+    pub values: &'e [Value<'a>],
     written: &'a [Expr],
 }
 
@@ -146,7 +159,7 @@ impl<'a> Call<'_, 'a> {
 
     /// Of one list, or of several numbers.
     fn extreme(&mut self, wins: BinaryOp) -> Eval<Value<'a>> {
-        let values = if self.values.len() == 1 { self.with(0, Elaborator::items_of)? } else { self.values.clone() };
+        let values = if self.values.len() == 1 { self.with(0, Elaborator::items_of)? } else { self.values.to_vec() };
         if let [first, rest @ ..] = &values[..]
             && values.iter().any(Value::is_real)
         {
@@ -242,63 +255,10 @@ impl<'a> Call<'_, 'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    /// The sum or the product of a list.
-    fn total(&mut self, op: BinaryOp, list: Value<'a>) -> Eval<Value<'a>> {
-        let items = self.items_of(list)?;
-        if let [first, rest @ ..] = &items[..]
-            && items.iter().any(Value::is_real)
-        {
-            return rest.iter().try_fold(first.clone(), |so_far, item| self.combine(op, so_far, item.clone()));
-        }
-        let numbers = items.into_iter().map(Value::into_number).collect::<Eval<Vec<Number>>>()?;
-        if op == BinaryOp::Add { self.sum(&numbers) } else { self.reduce(op, &numbers, 1) }.map(Value::from)
-    }
-
     pub(super) fn absolute_value(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
         match value {
             Value::Real(real) => self.absolute_real(real).map(Value::from),
             other => self.absolute(&other.into_number()?).map(Value::from),
         }
-    }
-
-    /// `op` over a list of bits, or over the bits of a number.
-    fn reduce_bits(&mut self, op: BinaryOp, bits: Value<'a>) -> Eval<Number> {
-        let Value::Number(number) = bits else {
-            let bits = self.numbers_of(bits)?.into_iter().map(check_bit).collect::<Eval<Vec<Number>>>()?;
-            return self.reduce(op, &bits, u8::from(op == BinaryOp::And));
-        };
-        if op == BinaryOp::Or {
-            return self.binary(BinaryOp::NotEqual, &number, &0.into());
-        }
-        let width = number.stated_width()?;
-        if op == BinaryOp::And {
-            let ones = self.field(&(-1).into(), 0, &number.encoding())?;
-            return self.binary(BinaryOp::Equal, &number, &ones);
-        }
-        if let Some(value) = number.as_const() {
-            return Ok(Number::bit(Bits::from_integer(value, width).as_bitslice().count_ones() % 2 == 1));
-        }
-        let signal = self.signal(&number)?;
-        self.unsigned_node(Op::Parity, 1, &[signal])
-    }
-
-    pub(super) fn bit_length(&mut self, value: &Number) -> Eval<Number> {
-        let most = BigInt::from(value.clone().natural("the value")?.high().bits());
-        if value.as_const().is_some() {
-            return Ok(most.into());
-        }
-        // The highest 1 of twice the value stands at its length, and an encoder gives 0 for 0.
-        let doubled = self.binary(BinaryOp::ShiftLeft, value, &1.into())?;
-        let doubled = self.signal(&doubled)?;
-        Ok(Number::inferred(self.node(Op::PriorityEncode, most.bits().max(1) as u32, &[doubled])?, 0.into(), most))
-    }
-
-    fn pack(&mut self, list: Value<'a>) -> Eval<Number> {
-        let items = self.items_of(list)?;
-        let pieces = self.each(items, |this, item| match item {
-            Value::List(_) => this.pack(item),
-            other => other.into_bits(),
-        })?;
-        if pieces.is_empty() { refuse("the list is empty") } else { self.concatenate(&pieces) }
     }
 }

@@ -5,7 +5,7 @@ use sim_core::limits::SIGNAL_BITS;
 use sim_core::{Bits, Bus, Component, Encoding, Op, Signal};
 
 use super::budget::check_width;
-use super::number::{Number, holding, union};
+use super::number::{Number, holding_all};
 use super::thunks::ThunkId;
 use super::types::check_fit;
 use super::value::{Env, RecordKind, Value};
@@ -30,7 +30,7 @@ impl<'a> Elaborator<'a> {
     ) -> Eval<(Encoding, Vec<Number>)> {
         let encoding = match declared {
             Some(declared) => self.encoding(declared, env)?,
-            None => holding(&union(operands)),
+            None => holding_all(operands),
         };
         if encoding.items().is_some() {
             return refuse(format!("a binary adder is `Unsigned` or `Signed`, not {encoding}"));
@@ -156,7 +156,7 @@ impl<'a> Elaborator<'a> {
         if items.is_empty() {
             return refuse("the list is empty");
         }
-        let item = holding(&union(items));
+        let item = holding_all(items);
         let pieces = self.each(items, |this, number| this.field(number, 0, &item))?;
         Ok((self.concatenate(&pieces)?, item))
     }
@@ -184,7 +184,7 @@ impl<'a> Elaborator<'a> {
     /// A number with a field for each item, which is 0 only if the item is, and the fields' width, a power of 2.
     fn occupancy(&mut self, list: Value<'a>) -> Eval<(Number, u32)> {
         let mut items = self.numbers_of(list)?;
-        if !holding(&union(&items)).width().is_power_of_two() {
+        if !holding_all(&items).width().is_power_of_two() {
             items = self.each(&items, |this, item| this.binary(BinaryOp::NotEqual, item, &0.into()))?;
         }
         self.side_by_side(&items).map(|(packed, item)| (packed, item.width()))

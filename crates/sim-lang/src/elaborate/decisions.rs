@@ -18,10 +18,11 @@ pub(super) struct Evaluated {
 
 impl Elaborator<'_> {
     /// Notes a decision among `arms`, of which the first whose condition holds is taken.
-    pub(super) fn note_decision(&mut self, kind: DecisionKind, arms: impl IntoIterator<Item = Evaluated>) {
+    pub(super) fn note_decision(&mut self, kind: DecisionKind, arms: impl ExactSizeIterator<Item = Evaluated>) {
         let decisions = &mut self.origins.decisions;
-        let (position, mut noted) = (decisions.len(), Vec::new());
-        for (index, Evaluated { span, condition, inner }) in arms.into_iter().enumerate() {
+        let position = decisions.len();
+        let mut noted = Vec::with_capacity(arms.len());
+        for (index, Evaluated { span, condition, inner }) in arms.enumerate() {
             decisions[inner].iter_mut().for_each(|inner| _ = inner.within.get_or_insert((position, index)));
             noted.push(Arm { place: span, condition });
         }

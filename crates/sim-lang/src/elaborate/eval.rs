@@ -3,21 +3,17 @@
 use std::ops::RangeInclusive;
 
 use num_bigint::BigInt;
-use num_traits::{One, Zero};
+use num_traits::One;
 use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
-use sim_core::{Encoding, Function, Signal};
+use sim_core::{Encoding, Signal};
 
 use super::budget::check_constant;
-use super::builtins::{is_builtin, is_numeric};
-use super::decisions::Evaluated;
 use super::number::{Number, brief};
 use super::real::Real;
-use super::thunks::{Definition, ThunkId};
 use super::value::{Env, Value};
-use super::{Blame, Elaborator, Eval, Hiding, Stop, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Stop, refusal, refuse};
 use crate::diagnostic::Diagnostic;
-use crate::source_map::DecisionKind;
-use crate::syntax::{BinaryOp, Binding, Expr, ExprKind, Name, Pattern, UnaryOp};
+use crate::syntax::{Binding, Expr, ExprKind, Name, Pattern};
 
 /// What a new list costs, beside its items.
 const LIST_STEPS: usize = 4;
@@ -31,12 +27,14 @@ impl<'a> Elaborator<'a> {
             self.steps(1).and_then(|()| self.eval_kind(expr, env))
         };
         self.budget.depth -= 1;
-        let value = self.or_probe(value, expr, env).and_then(|value| self.fetch(value)).at(expr.span)?;
+        let value = value.or_else(|stop| self.or_probe(stop, expr, env));
+        let value = value.and_then(|value| self.fetch(value)).at(expr.span)?;
         self.noted.iter_mut().for_each(|noted| noted.note(expr, env, &value));
         Ok(value)
     }
 
     /// Resolves `value`, and pays for going over it once if it is a long number.
+    #[inline]
     pub(super) fn fetch(&mut self, value: Value<'a>) -> Eval<Value<'a>> {
         let value = self.resolve(value)?;
         if let Value::Number(number) = &value {
@@ -142,93 +140,6 @@ impl<'a> Elaborator<'a> {
         Ok(Value::from(self.condition(expr, env)?).into_const().at(expr.span)?.is_one())
     }
 
-    fn unary(&mut self, op: UnaryOp, operand: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
-        let number = match (op, self.eval(operand, env)?) {
-            (UnaryOp::Negate, Value::Real(real)) => return self.negate_real(real).map(Value::from),
-            (UnaryOp::Negate, value) => self.binary(BinaryOp::Sub, &0.into(), &value.into_number().at(operand.span)?),
-            (UnaryOp::Not, value) => self.not(&value.into_number().and_then(check_bit).at(operand.span)?),
-            (UnaryOp::Invert, value) => self.invert(&value.into_bits().at(operand.span)?),
-        };
-        number.map(Value::from)
-    }
-
-    fn operator(&mut self, op: BinaryOp, [left, right]: &'a [Expr; 2], env: &Env<'a>) -> Eval<Value<'a>> {
-        if matches!(op, BinaryOp::LogicalAnd | BinaryOp::LogicalOr) {
-            // A constant on the left may settle it, and then the right need not make sense.
-            return Ok(match self.condition(left, env)? {
-                Number::Const(bit) if bit.value.is_one() == (op == BinaryOp::LogicalOr) => {
-                    Number::bit(bit.value.is_one())
-                }
-                Number::Const(_) => self.condition(right, env)?,
-                first => self.condition(right, env).and_then(|second| self.binary(op, &first, &second))?,
-            }
-            .into());
-        }
-        let a = self.eval(left, env)?;
-        if let (Value::Choice(..), ExprKind::Name(word)) = (&a, &right.kind)
-            && env.get(word).is_none()
-        {
-            return refuse(format!("a choice goes in single quotes: '{word}'")).at(right.span);
-        }
-        let b = self.eval(right, env)?;
-        if let (true, Value::Number(a), Value::Number(b)) = (op.is_comparison(), &a, &b)
-            && a.as_const().and(b.as_const()).is_none()
-        {
-            self.comparisons.note(op, left.span.to(right.span), [a, b].map(|side| [side.low(), side.high()]));
-        }
-        match (op, &a) {
-            _ if a.is_real() || b.is_real() => self.combine(op, a, b),
-            (BinaryOp::Equal, _) => self.equal(a, b).map(Value::from),
-            (BinaryOp::NotEqual, _) => self.equal(a, b).and_then(|equal| self.not(&equal)).map(Value::from),
-            (BinaryOp::Join, Value::List(a)) => {
-                let items = [&a.items[..], &b.into_list().at(right.span)?.items[..]].concat();
-                self.steps(items.len())?;
-                Value::list(items, None)
-            }
-            _ => self.binary(op, &a.into_number().at(left.span)?, &b.into_number().at(right.span)?).map(Value::from),
-        }
-    }
-
-    fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], env: &Env<'a>) -> Eval<Value<'a>> {
-        let holds = self.eval(condition, env)?;
-        if let Value::Real(Real::Measured(_)) = holds {
-            let operands = vec![holds, self.eval(then, env)?, self.eval(otherwise, env)?];
-            return self.real_function(Function::Select, operands).map(Value::from);
-        }
-        match holds.into_number().and_then(check_bit).at(condition.span)? {
-            Number::Const(bit) => self.eval(if bit.value.is_zero() { otherwise } else { then }, env),
-            Number::Signal(select) => {
-                let mut arms = Vec::new();
-                let cases =
-                    self.each([(otherwise, None), (then, Some(select.signal))], |this, (case, condition)| {
-                        let first = this.origins.decisions.len();
-                        let value = this.eval(case, env)?;
-                        arms.push(Evaluated { span: case.span, condition, inner: first..this.origins.decisions.len() });
-                        Ok(value)
-                    })?;
-                self.note_decision(DecisionKind::Conditional, arms.into_iter().rev());
-                self.select(&Number::Signal(select), cases)
-            }
-        }
-    }
-
-    fn bit_slice(&mut self, [value, high, low]: &'a [Expr; 3], env: &Env<'a>) -> Eval<Number> {
-        let number = match self.eval(value, env)? {
-            Value::List(_) => {
-                return Err(refusal("`[high:low]` takes bits of a number")
-                    .help("for a list, write `[from..to]`")
-                    .into());
-            }
-            other => other.into_bits().at(value.span)?,
-        };
-        let high = self.count(high, "the high bit", bit_positions(&number), env)? as u32;
-        let low = self.count(low, "the low bit", bit_positions(&number), env)? as u32;
-        if low > high {
-            return refuse(format!("the high bit comes first: `[{low}:{high}]`"));
-        }
-        self.field(&number, low, &Encoding::Unsigned(high - low + 1))
-    }
-
     /// `record.name`, or that of each item of a list.
     fn member(&mut self, record: Value<'a>, name: &Name) -> Eval<Value<'a>> {
         match self.resolve(record)? {
@@ -244,71 +155,6 @@ impl<'a> Elaborator<'a> {
             }
             other => other.expected("a part with several outputs"),
         }
-    }
-
-    /// Only a function hides a built-in one, so a part may be called `sum` and a parameter `width`.
-    fn call(&mut self, name: &'a Name, arguments: &'a [Expr], env: &Env<'a>) -> Eval<Value<'a>> {
-        let function = env.get(&name.text).filter(|value| self.is_function(value) || !self.outranks(&name.text));
-        if self.hiding == Hiding::ByAnyName && function.as_ref().is_some_and(|it| !self.is_function(it)) {
-            self.hiding = if is_numeric(&name.text) { Hiding::InDoubt } else { Hiding::ByAnyName };
-        }
-        let values = self.each(arguments, |this, argument| this.eval(argument, env))?;
-        match function {
-            Some(function) => self.apply(&self.resolve(function)?, values),
-            None => {
-                let own =
-                    || env.names().into_iter().filter(|name| env.get(name).is_some_and(|it| self.is_function(&it)));
-                let builtin = super::builtins::find(name, own).or_else(|stop| {
-                    self.steps(self.thunks.len() * 4)?;
-                    Err(stop)
-                })?;
-                builtin.call(self, values, arguments)
-            }
-        }
-    }
-
-    /// Whether there is a built-in function `name` that only a function hides.
-    fn outranks(&self, name: &str) -> bool {
-        is_builtin(name) || self.hiding == Hiding::ByFunctions && is_numeric(name)
-    }
-
-    /// Whether a name hides a built-in function must be plain from its text, or a call could not tell without a loop.
-    pub(super) fn check_hiding(&self, thunk: ThunkId, value: &Value<'a>) -> Eval<()> {
-        let name = &self.thunks[thunk.0].name;
-        if matches!(value, Value::Function(..)) && self.outranks(name) && !self.is_function(&Value::Thunk(thunk)) {
-            let error = refusal(format!("a call of `{name}` would not mean this function, but the built-in one"));
-            return Err(error.help("give it another name, or make it a constant of the form `(a, b) => ...`").into());
-        }
-        Ok(())
-    }
-
-    fn is_function(&self, value: &Value<'a>) -> bool {
-        match value {
-            Value::Thunk(thunk) => matches!(
-                self.thunks[thunk.0].definition,
-                Definition::Const(Expr { kind: ExprKind::Lambda(_), .. }) | Definition::Broken
-            ),
-            other => matches!(other, Value::Function(..)),
-        }
-    }
-
-    pub(super) fn apply(&mut self, function: &Value<'a>, arguments: Vec<Value<'a>>) -> Eval<Value<'a>> {
-        let Value::Function(lambda, env) = function else {
-            return function.expected("a function, such as `a => a + 1`");
-        };
-        if lambda.parameters.len() != arguments.len() {
-            return refuse(format!(
-                "the number of arguments should be {}, and is {}",
-                lambda.parameters.len(),
-                arguments.len()
-            ));
-        }
-        let env = lambda
-            .parameters
-            .iter()
-            .zip(arguments)
-            .try_fold(env.clone(), |env, (name, value)| env.with(name, value))?;
-        self.eval(&lambda.body, &env)
     }
 }
 

@@ -1,10 +1,10 @@
 //! One circuit file, elaborated once: as the top, or as an instance in another.
 
-use std::collections::hash_map::Entry;
 use std::ops::Range;
 
+use indexmap::map::Entry;
 use num_bigint::BigInt;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use sim_core::limits::INSTANCE_DEPTH;
 use sim_core::{Bus, Component, Op, Role, ScopeId, ScopeKind};
 
@@ -12,7 +12,7 @@ use super::budget::Resource;
 use super::number::Number;
 use super::params::{Setting, choices};
 use super::thunks::{Definition, Thunk, ThunkId};
-use super::value::{Env, RecordKind, Value};
+use super::value::{Env, RecordKind, ThunksByName, Value};
 use super::{Blame, Elaborator, Eval, Stop, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::library::Module;
@@ -44,7 +44,8 @@ pub(super) fn define<'a, V>(
 /// The parameters, as `settings` have them, and the constants.
 pub(super) fn constants<'a>(file: &'a File, settings: &[(&'a Name, Setting<'a>)]) -> Vec<Named<'a>> {
     let params = file.params.all().map(|(name, param)| {
-        let setting = settings.iter().rfind(|(set, _)| set.text == name.text).map(|(_, setting)| setting.clone());
+        let setting =
+            settings.iter().rfind(|(set, _)| set.text == name.text).map(|(_, setting)| setting.clone().into());
         (name, param.map_or(Definition::Broken, |param| Definition::Param(param, setting)))
     });
     params.chain(define(&file.consts, Definition::Const)).collect()
@@ -60,15 +61,20 @@ impl<'a> Elaborator<'a> {
         let file = &module.file;
         self.settle(|_| check_names(settings.iter().map(|(name, _)| *name), "parameter", file.params.names()))?;
         let mut names = constants(file, settings);
+        names.reserve(file.inputs.all().len() + file.parts.all().len() + file.outputs.all().len());
         names.extend(define(&file.inputs, Definition::Input).chain(define(&file.parts, Definition::Part)));
         // `"q": "q"` makes the part of that name an output, and defines nothing.
-        let parts: FxHashSet<&str> = file.parts.names().collect();
+        let outputs: FxHashSet<&str> = file.outputs.names().collect();
+        let shown: FxHashSet<&str> = file.parts.names().filter(|name| outputs.contains(name)).collect();
         let is_alias = |(name, definition): &Named<'a>| {
             matches!(definition, Definition::Part(ExprOr::Expr(value)) if value.is_word(&name.text))
-                && parts.contains(&*name.text)
+                && shown.contains(&*name.text)
         };
         names.extend(define(&file.outputs, Definition::Part).filter(|output| !is_alias(output)));
         let (env, thunks) = self.settle(|this| this.open_scope(&names, scope, None))?;
+        drop(names);
+        self.builder.reserve(thunks.len());
+        self.spans.reserve(thunks.len());
 
         self.check_requirements(file, &env)?;
         let mut next = thunks.start;
@@ -80,7 +86,7 @@ impl<'a> Elaborator<'a> {
 
         let _ = self.settle(|_| check_names(file.defaults.all().map(|(name, _)| name), "input", file.inputs.names()));
         let inputs = self.ports(&file.inputs, Role::Input, file, &env);
-        self.name_parts(thunks, file);
+        self.name_parts(thunks, &outputs);
         let outputs = self.ports(&file.outputs, Role::Output, file, &env);
         self.monitors(file, scope, &env);
         self.note_waivers(file, scope);
@@ -96,9 +102,9 @@ impl<'a> Elaborator<'a> {
     ) -> Eval<(Env<'a>, Range<usize>)> {
         self.text_steps(names.iter().map(|(name, _)| name.text.len()).sum())?;
         let first = self.thunks.len();
-        let mut ids: FxHashMap<&'a str, ThunkId> = FxHashMap::default();
+        let mut ids = ThunksByName::with_capacity_and_hasher(names.len(), FxBuildHasher);
         for (index, (name, _)) in names.iter().enumerate() {
-            match ids.entry(&name.text) {
+            match ids.entry(&*name.text) {
                 Entry::Vacant(entry) => drop(entry.insert(ThunkId(first + index))),
                 Entry::Occupied(entry) => {
                     self.report(defined_twice(&name.text, names[entry.get().0 - first].0.span, name.span));

@@ -7,7 +7,7 @@ use super::budget::check_length;
 use super::eval::{bit_positions, bounded};
 use super::number::{Number, brief};
 use super::value::{Env, Value};
-use super::{Blame, Elaborator, Eval, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Few, refusal, refuse};
 use crate::syntax::{BinaryOp, Binder, Expr, ExprKind};
 
 impl<'a> Elaborator<'a> {
@@ -102,10 +102,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The case that `index` numbers, or 0 if there is none. Lists are chosen item by item.
-    pub(super) fn select(&mut self, index: &Number, cases: Vec<Value<'a>>) -> Eval<Value<'a>> {
-        let cases = self.each(cases, |this, case| this.fetch(case))?;
+    pub(super) fn select(&mut self, index: &Number, cases: impl IntoIterator<Item = Value<'a>>) -> Eval<Value<'a>> {
+        let cases = self.few(cases, |this, case| this.fetch(case))?;
         if cases.iter().any(Value::is_real) {
-            return self.select_real(index, cases).map(Value::from);
+            return self.select_real(index, cases.into_vec()).map(Value::from);
         }
         let declared =
             cases.iter().filter_map(|case| if let Value::List(list) = case { Some(&list.encoding) } else { None });
@@ -132,7 +132,7 @@ impl<'a> Elaborator<'a> {
                 Ok(Number::bit(a == b))
             }
             [a, b] if a.is_real() || b.is_real() => self.combine(BinaryOp::Equal, a, b)?.into_number(),
-            pair => match self.columns(pair.into())? {
+            pair => match self.columns(pair.into_iter().collect())? {
                 Columns::Numbers(pair) => self.binary(BinaryOp::Equal, &pair[0], &pair[1]),
                 Columns::Lists(pairs) => {
                     let bits = self.each(pairs, |this, pair| this.equal(pair[0].clone(), pair[1].clone()))?;
@@ -156,7 +156,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Lines `values` up. Beside a list with a declared type, a constant stands for its code in that type.
-    fn columns(&mut self, values: Vec<Value<'a>>) -> Eval<Columns<'a>> {
+    fn columns(&mut self, values: Few<Value<'a>>) -> Eval<Columns<'a>> {
         let lists = || values.iter().filter_map(|value| if let Value::List(list) = value { Some(list) } else { None });
         let Some(model) = lists().find(|list| list.encoding.is_some()).or_else(|| lists().next()).cloned() else {
             return values.into_iter().map(Value::into_number).collect::<Eval<_>>().map(Columns::Numbers);
@@ -182,7 +182,7 @@ impl<'a> Elaborator<'a> {
 }
 
 enum Columns<'a> {
-    Numbers(Vec<Number>),
+    Numbers(Few<Number>),
     /// For each position, the item that each value has there.
     Lists(Vec<Vec<Value<'a>>>),
 }

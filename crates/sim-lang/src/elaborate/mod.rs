@@ -8,6 +8,7 @@ mod arithmetic;
 mod bench;
 mod budget;
 mod builtins;
+mod calls;
 mod cases;
 mod datapath;
 mod decisions;
@@ -19,6 +20,7 @@ mod memory;
 mod naming;
 mod number;
 mod numerics;
+mod operators;
 mod order;
 mod params;
 mod prelude;
@@ -26,6 +28,7 @@ mod probes;
 mod protocol;
 mod real;
 mod real_operators;
+mod reductions;
 mod registers;
 mod reset;
 mod structure;
@@ -37,8 +40,10 @@ mod wiring;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sim_core::{Builder, Design, Fault, Netlist, PartId, ScopeId};
+use smallvec::SmallVec;
 
 use self::budget::Budget;
+use self::calls::Hiding;
 pub(crate) use self::number::brief;
 use self::params::Setting;
 use self::probes::Probes;
@@ -80,7 +85,7 @@ pub(crate) fn elaborate<'a>(
             hiding,
             thunks: Vec::new(),
             deferred: Vec::new(),
-            spans: FxHashMap::default(),
+            spans: Vec::new(),
             instances: Vec::new(),
             first_thunk: 0,
             origins: Origins::default(),
@@ -96,19 +101,6 @@ pub(crate) fn elaborate<'a>(
     };
     *errors = found;
     elaborated.filter(|_| errors.is_empty())
-}
-
-/// Which of the user's names hide a function of `numerics.rs`.
-///
-/// Those functions are younger than the format, so a file may have a function of the same name, made in any way. But
-/// a circuit with an output `sin` must be able to call `sin`. So a file is read with its own names first, and again if
-/// that fails and may be why.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Hiding {
-    ByAnyName,
-    /// The same, and a call has gone to a name that is not plainly a function.
-    InDoubt,
-    ByFunctions,
 }
 
 struct Elaborator<'a> {
@@ -127,7 +119,7 @@ struct Elaborator<'a> {
     /// The connections still to be made in the current instance.
     deferred: Vec<Deferred<'a>>,
     /// Where each part was declared.
-    spans: FxHashMap<PartId, Span>,
+    spans: Vec<(PartId, Span)>,
     /// The instances that are being elaborated, outermost first, each with the place that asked for it.
     instances: Vec<(ScopeId, Span)>,
     /// Where the thunks of the innermost start. They end with it, so no earlier one may be evaluated until then.
@@ -147,10 +139,13 @@ enum Stop {
     /// Something that it needs is wrong, and that has been reported.
     Reported,
     /// It will have one once these thunks do.
-    Needs(Vec<ThunkId>),
+    Needs(Few<ThunkId>),
 }
 
 type Eval<T> = Result<T, Stop>;
+
+/// A list that is nearly always short, and then takes no allocation.
+type Few<T> = SmallVec<[T; 3]>;
 
 impl From<Diagnostic> for Stop {
     fn from(error: Diagnostic) -> Self {
@@ -176,11 +171,12 @@ trait Blame {
 }
 
 impl<T> Blame for Eval<T> {
-    fn at(self, span: Span) -> Self {
-        self.map_err(|stop| match stop {
-            Stop::Error(error) => error.or_at(span).into(),
-            other => other,
-        })
+    #[inline]
+    fn at(mut self, span: Span) -> Self {
+        if let Err(Stop::Error(error)) = &mut self {
+            error.place(span);
+        }
+        self
     }
 
     fn noting(self, note: impl FnOnce() -> String) -> Self {
@@ -222,17 +218,17 @@ impl<'a> Elaborator<'a> {
 
     fn verify(&mut self, builder: Builder) -> Eval<Netlist> {
         builder.finish().map_err(|invalid| {
+            let spans: FxHashMap<PartId, Span> = self.spans.iter().copied().collect();
             for problem in invalid.problems {
                 let error = match &problem.fault {
                     Fault::Loop(parts) => {
-                        let links =
-                            parts.iter().filter_map(|(part, path)| Some((path.clone(), *self.spans.get(part)?)));
+                        let links = parts.iter().filter_map(|(part, path)| Some((path.clone(), *spans.get(part)?)));
                         order::loop_error("combinational loop", &links.collect::<Vec<_>>())
                             .help("a signal may depend on itself only through a register or a RAM")
                     }
                     fault => refusal(format!("{}: {fault}", problem.place)),
                 };
-                self.errors.push(self.spans.get(&problem.part).into_iter().copied().fold(error, Diagnostic::or_at));
+                self.errors.push(spans.get(&problem.part).into_iter().copied().fold(error, Diagnostic::or_at));
             }
             Stop::Reported
         })

@@ -9,12 +9,11 @@ use super::number::Number;
 use super::thunks::{Definition, ThunkId};
 use super::value::{RecordKind, Value};
 use super::{Blame, Elaborator, Eval};
-use crate::syntax::{Component, ExprOr, File};
+use crate::syntax::{Component, ExprOr};
 
 impl<'a> Elaborator<'a> {
-    /// Names the parts among the `thunks` of `file`, except for its outputs, which are named as ports.
-    pub(super) fn name_parts(&mut self, thunks: Range<usize>, file: &'a File) {
-        let outputs: FxHashSet<&str> = file.outputs.names().collect();
+    /// Names the parts among the `thunks` of a file, except for its `outputs`, which are named as ports.
+    pub(super) fn name_parts(&mut self, thunks: Range<usize>, outputs: &FxHashSet<&str>) {
         for index in thunks {
             let thunk = &self.thunks[index];
             if matches!(thunk.definition, Definition::Part(_)) && !outputs.contains(&*thunk.name) {

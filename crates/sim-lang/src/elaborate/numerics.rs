@@ -277,6 +277,6 @@ impl<'a> Call<'_, 'a> {
     }
 
     fn real(&mut self, function: Function) -> Eval<Real> {
-        self.this.real_function(function, self.values.clone())
+        self.this.real_function(function, self.values.to_vec())
     }
 }

@@ -1,7 +1,7 @@
 //! Evaluating each thunk once, after the thunks that it needs.
 
 use super::thunks::{Definition, State, ThunkId};
-use super::{Blame, Elaborator, Stop, refusal};
+use super::{Blame, Elaborator, Few, Stop, refusal};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -16,7 +16,7 @@ const PATIENCE: usize = 8;
 struct Frame {
     thunk: ThunkId,
     /// What it still waits for, the next last.
-    needs: Vec<ThunkId>,
+    needs: Few<ThunkId>,
     /// What it may want after those.
     guesses: Vec<ThunkId>,
     /// Whether the frame above is one of those.
@@ -24,7 +24,7 @@ struct Frame {
     /// Guesses, and what they need, that have to wait for a thunk on the stack. They stay active until its next try.
     parked: Vec<ThunkId>,
     /// The text of the part that each try has stopped at.
-    stops: Vec<Span>,
+    stops: Few<Span>,
 }
 
 impl Frame {

@@ -1,16 +1,21 @@
 //! Calling the functions of `prelude.ron`.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::number::Number;
 use super::value::{Env, Value};
 use super::{Elaborator, Eval, Stop};
+use crate::source::Source;
 use crate::syntax::{Expr, ExprKind, File, read_file};
+
+/// It lives as long as the program, so that no other text can take the addresses that its spans are.
+static SOURCE: LazyLock<Arc<Source>> =
+    LazyLock::new(|| Arc::new(Source { name: "prelude.ron".into(), text: include_str!("prelude.ron").into() }));
 
 /// Read at the first call, so that a circuit that makes none pays nothing.
 static PRELUDE: LazyLock<File> = LazyLock::new(|| {
     let mut errors = Vec::new();
-    let file = read_file(include_str!("prelude.ron"), &mut errors).filter(|_| errors.is_empty());
+    let file = read_file(&SOURCE, &mut errors).filter(|_| errors.is_empty());
     file.unwrap_or_else(|| panic!("the prelude has a mistake: {errors:?}"))
 });
 

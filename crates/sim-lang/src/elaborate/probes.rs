@@ -35,8 +35,9 @@ impl<'a> Elaborator<'a> {
         bit
     }
 
-    /// `usual`, which is what `expr` means to the circuit itself; or if it means nothing there, the net at that path.
-    pub(super) fn or_probe(&mut self, usual: Eval<Value<'a>>, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
+    /// The net at the path `expr`, if `stop` says that this means nothing to the circuit itself.
+    pub(super) fn or_probe(&mut self, stop: Stop, expr: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
+        let usual = Err(stop);
         if !matches!(usual, Err(Stop::Error(_))) || !self.probes.as_ref().is_some_and(|probes| probes.is_open) {
             return usual;
         }

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use num_bigint::BigInt;
 use sim_core::{Encoding, FixedFormat, FloatFormat};
 
-use super::number::{Number, holding, union};
+use super::number::{Number, holding_all};
 use super::value::Value;
 use super::{Elaborator, Eval, refusal, refuse};
 use crate::syntax::BinaryOp;
@@ -168,7 +168,7 @@ impl<'a> Elaborator<'a> {
             return Ok(Encoding::Float(format));
         }
         match self.aligned(values)? {
-            Some((units, point)) => Ok(Encoding::Fixed(fixed_format(&holding(&union(&units)), point))),
+            Some((units, point)) => Ok(Encoding::Fixed(fixed_format(&holding_all(&units), point))),
             None => refuse("only a `Fixed` or a `Float` puts a real number on wires, and this is neither"),
         }
     }

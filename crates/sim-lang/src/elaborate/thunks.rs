@@ -7,10 +7,11 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use sim_core::{Component, Encoding, PartId, ScopeId};
+use smallvec::smallvec;
 
 use super::params::Setting;
 use super::value::{Env, Value};
-use super::{Blame, Elaborator, Eval, Stop};
+use super::{Blame, Elaborator, Eval, Few, Stop};
 use crate::source::Span;
 use crate::syntax::{Expr, Param, Part, Type};
 
@@ -35,7 +36,7 @@ pub(super) struct Thunk<'a> {
 
 #[derive(Clone)]
 pub(super) enum Definition<'a> {
-    Param(&'a Param, Option<Setting<'a>>),
+    Param(&'a Param, Option<Box<Setting<'a>>>),
     Const(&'a Expr),
     Input(&'a Type),
     /// An input as a spec sees it: one plain number.
@@ -76,12 +77,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The value itself, if `value` stands for a thunk.
+    #[inline]
     pub(super) fn resolve(&self, value: Value<'a>) -> Eval<Value<'a>> {
         let Value::Thunk(thunk) = value else { return Ok(value) };
         match &self.thunks[thunk.0].state {
             State::Done(value) => Ok(value.clone()),
             State::Failed => Err(Stop::Reported),
-            State::Waiting | State::Active => Err(Stop::Needs(vec![thunk])),
+            State::Waiting | State::Active => Err(Stop::Needs(smallvec![thunk])),
         }
     }
 
@@ -89,9 +91,19 @@ impl<'a> Elaborator<'a> {
     pub(super) fn each<I, T>(
         &mut self,
         items: impl IntoIterator<Item = I>,
-        mut work: impl FnMut(&mut Self, I) -> Eval<T>,
+        work: impl FnMut(&mut Self, I) -> Eval<T>,
     ) -> Eval<Vec<T>> {
-        let (mut results, mut needs) = (Vec::new(), Vec::new());
+        self.few(items, work).map(Few::into_vec)
+    }
+
+    /// [`each`](Self::each), where there are seldom more than a few items.
+    pub(super) fn few<I, T>(
+        &mut self,
+        items: impl IntoIterator<Item = I>,
+        mut work: impl FnMut(&mut Self, I) -> Eval<T>,
+    ) -> Eval<Few<T>> {
+        let mut results = Few::new();
+        let mut needs = Few::new();
         for item in items {
             self.steps(1)?;
             match self.nested(|this| work(this, item)) {
@@ -134,7 +146,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn evaluate_thunk(&mut self, thunk: ThunkId) -> Eval<Value<'a>> {
         let env = self.thunks[thunk.0].env.clone();
         let value = match self.thunks[thunk.0].definition.clone() {
-            Definition::Param(param, setting) => self.param(thunk, param, setting, &env),
+            Definition::Param(param, setting) => self.param(thunk, param, setting.map(|setting| *setting), &env),
             Definition::Const(formula) => self.constant(formula, &env),
             Definition::Input(declared) => self.input(thunk, declared, &env),
             Definition::Operand(encoding) => self.operand(&encoding),
@@ -165,9 +177,10 @@ impl<'a> Elaborator<'a> {
     /// Makes the nodes that follow belong to the part of `thunk`.
     pub(super) fn enter(&mut self, thunk: ThunkId, component: Component) {
         let Thunk { name, span, scope, part, .. } = &mut self.thunks[thunk.0];
-        let part = *part.get_or_insert_with(|| self.builder.part(*scope, name, component));
-        self.spans.insert(part, *span);
-        self.builder.resume(part);
+        match part {
+            Some(part) => self.builder.resume(*part),
+            None => self.spans.push((*part.insert(self.builder.part(*scope, name, component)), *span)),
+        }
     }
 
     /// Must be the last thing that an evaluation does, since it is not undone.

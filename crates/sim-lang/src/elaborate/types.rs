@@ -7,13 +7,14 @@ use num_integer::Integer;
 use num_traits::One;
 use sim_core::limits::SIGNAL_BITS;
 use sim_core::{Bus, Encoding, FixedFormat, FloatFormat, Op, Signal};
+use smallvec::smallvec;
 
 use super::budget::check_width;
 use super::eval::bounded;
 use super::lists::shaped;
-use super::number::{Number, brief, holding, union};
+use super::number::{Number, brief, holding_all};
 use super::value::{Env, RecordKind, Value};
-use super::{Blame, Elaborator, Eval, refusal, refuse};
+use super::{Blame, Elaborator, Eval, Few, refusal, refuse};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{Expr, ExprKind, Type, UnaryOp};
 
@@ -33,12 +34,12 @@ impl<'a> Elaborator<'a> {
                 let fraction_bits = self.count(fraction, "the bits after the point", allowed, env)? as u32;
                 (
                     Encoding::Fixed(FixedFormat { is_signed, width: integer_bits + fraction_bits, fraction_bits }),
-                    fraction,
+                    &**fraction,
                 )
             }
             Type::Float(exponent, fraction) => {
                 let format = float_format(&self.integer(exponent, env)?, &self.integer(fraction, env)?);
-                (Encoding::Float(format.at(exponent.span.to(fraction.span))?), fraction)
+                (Encoding::Float(format.at(exponent.span.to(fraction.span))?), &**fraction)
             }
             Type::Half => return Ok(Encoding::Float(FloatFormat::HALF)),
             Type::BFloat16 => return Ok(Encoding::Float(FloatFormat::BFLOAT16)),
@@ -116,6 +117,13 @@ impl<'a> Elaborator<'a> {
         {
             return Ok(state.clone());
         }
+        // Nearly every part is one number. It pays what the general way would.
+        if let Value::Number(number) = &value {
+            self.steps(2 + number.width() as usize / 256)?;
+            check_width(number.width().into())?;
+            self.steps(1)?;
+            return Ok(Bus { signals: vec![self.signal(number)?], encoding: number.encoding() });
+        }
         let encoding = self.infer(std::slice::from_ref(&value))?;
         check_width(encoding.width().into())?;
         Ok(Bus { signals: self.fit(value, &encoding)?, encoding })
@@ -123,7 +131,7 @@ impl<'a> Elaborator<'a> {
 
     /// The one type that suits all of `values`.
     fn infer(&mut self, values: &[Value<'a>]) -> Eval<Encoding> {
-        let values = self.each(values, |this, value| this.fetch(value.clone()))?;
+        let values = self.few(values, |this, value| this.fetch(value.clone()))?;
         let lists = || values.iter().filter_map(|value| if let Value::List(list) = value { Some(list) } else { None });
         let mut declared = lists().filter_map(|list| list.encoding.as_ref());
         match (declared.next().filter(|&first| declared.all(|other| other == first)), lists().next()) {
@@ -135,7 +143,7 @@ impl<'a> Elaborator<'a> {
                 Ok(Encoding::Array(first.items.len() as u32, Arc::new(self.nested(|this| this.infer(&items))?)))
             }
             (None, None) if values.iter().any(Value::is_real) => self.infer_real(&values),
-            (None, None) => Ok(holding(&union(&self.each(values, |_, value| value.into_number())?))),
+            (None, None) => Ok(holding_all(&self.few(values, |_, value| value.into_number())?)),
         }
     }
 
@@ -153,12 +161,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// What each element of `encoding` must carry for `value`. It refuses a value that might not fit.
-    pub(super) fn elements(&mut self, value: Value<'a>, encoding: &Encoding) -> Eval<Vec<Number>> {
+    pub(super) fn elements(&mut self, value: Value<'a>, encoding: &Encoding) -> Eval<Few<Number>> {
         match (self.resolve(value)?, encoding.items()) {
             (value, None) => {
                 let number = self.plain_number(value, encoding)?;
                 check_fit(&number, encoding)?;
-                Ok(vec![number])
+                Ok(smallvec![number])
             }
             (Value::Number(number @ Number::Const(_)), Some(items)) => {
                 self.steps(4 * items.len())?;
@@ -169,9 +177,9 @@ impl<'a> Elaborator<'a> {
             }
             (Value::List(list), Some(items)) if list.items.len() == items.len() => {
                 list.encoding.iter().try_for_each(|own| check_same_code(own, encoding))?;
-                Ok(self
-                    .each(list.items.iter().zip(&items), |this, (item, into)| this.elements(item.clone(), into))?
-                    .concat())
+                let pairs = list.items.iter().zip(&items);
+                let items = self.each(pairs, |this, (item, into)| this.elements(item.clone(), into))?;
+                Ok(items.into_iter().flatten().collect())
             }
             (other, Some(items)) => other.expected(&format!("a list of {} for {encoding}", items.len())),
         }
@@ -231,12 +239,11 @@ pub(super) fn in_range(value: BigInt, name: &str, port: &Encoding) -> Eval<BigIn
 }
 
 pub(super) fn check_fit(number: &Number, encoding: &Encoding) -> Eval<()> {
-    let range = encoding.range();
-    if range.contains(number.low()) && range.contains(number.high()) {
-        Ok(())
-    } else {
-        Err(misfit(number, encoding).into())
-    }
+    let is_in_range = || {
+        let range = encoding.range();
+        range.contains(number.low()) && range.contains(number.high())
+    };
+    if number.encoding() == *encoding || is_in_range() { Ok(()) } else { Err(misfit(number, encoding).into()) }
 }
 
 fn misfit(number: &Number, encoding: &Encoding) -> Diagnostic {

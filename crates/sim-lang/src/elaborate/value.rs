@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use indexmap::IndexMap;
 use num_bigint::BigInt;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use sim_core::limits::EXPRESSION_DEPTH;
 use sim_core::{Bus, Encoding, MemoryId};
 
@@ -159,6 +160,9 @@ fn deeper(depth: usize) -> Eval<usize> {
     }
 }
 
+/// Its entries lie in the order of the file, as most look-ups do, so that fewer of those miss the cache.
+pub(super) type ThunksByName<'a> = IndexMap<&'a str, ThunkId, FxBuildHasher>;
+
 /// The names in sight, innermost first.
 #[derive(Clone, Debug)]
 pub(super) struct Env<'a>(Rc<Frame<'a>>);
@@ -172,13 +176,13 @@ struct Frame<'a> {
 
 #[derive(Debug)]
 enum Names<'a> {
-    Thunks(FxHashMap<&'a str, ThunkId>),
+    Thunks(ThunksByName<'a>),
     Local(&'a str, Value<'a>),
     Prelude,
 }
 
 impl<'a> Env<'a> {
-    pub fn of_thunks(thunks: FxHashMap<&'a str, ThunkId>, parent: Option<&Self>) -> Self {
+    pub fn of_thunks(thunks: ThunksByName<'a>, parent: Option<&Self>) -> Self {
         let depth = parent.map_or(0, |parent| parent.0.depth + 1);
         Self(Rc::new(Frame { names: Names::Thunks(thunks), parent: parent.cloned(), depth }))
     }

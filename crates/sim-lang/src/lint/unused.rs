@@ -43,9 +43,8 @@ fn names_in(mut stack: Vec<&Expr>) -> impl Iterator<Item = &str> {
         let expr = stack.pop()?;
         stack.extend(expr.operands());
         Some(match &expr.kind {
-            ExprKind::Name(text) | ExprKind::Field(_, Name { text, .. }) | ExprKind::Call(Name { text, .. }, _) => {
-                Some(&**text)
-            }
+            ExprKind::Name(text) => Some(&**text),
+            ExprKind::Field(_, name) | ExprKind::Call(name, _) => Some(&*name.text),
             _ => None,
         })
     };

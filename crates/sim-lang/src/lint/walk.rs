@@ -55,8 +55,8 @@ impl<'a> Contents<'a> {
             StateMachine(states) => {
                 formulas.extend(states.iter().flat_map(|(_, arms)| arms.iter()).map(|(condition, _)| condition));
             }
-            Rom(MemoryFields { depth, address, entry, words, writes, .. })
-            | Ram(MemoryFields { depth, address, entry, words, writes, .. }) => {
+            Rom(fields) | Ram(fields) => {
+                let MemoryFields { depth, address, entry, words, writes, .. } = &**fields;
                 formulas.extend([depth, address, entry, words].into_iter().flatten());
                 for Write { address, data, enable, mask } in writes {
                     formulas.extend([address, data, enable].into_iter().chain(mask));

@@ -41,8 +41,8 @@ pub(crate) enum ExprKind {
     /// `value[high:low]`
     Slice(Box<[Expr; 3]>),
     /// `value.name`
-    Field(Box<Expr>, Name),
-    Call(Name, Vec<Expr>),
+    Field(Box<Expr>, Box<Name>),
+    Call(Box<Name>, Box<[Expr]>),
     Lambda(Box<Lambda>),
     /// `[item for binder if filter]`
     Comprehension {
@@ -51,7 +51,7 @@ pub(crate) enum ExprKind {
         filter: Option<Box<Expr>>,
     },
     /// `let a = 1; let [b, c] = list; body`
-    Let(Vec<Binding>, Box<Expr>),
+    Let(Box<[Binding]>, Box<Expr>),
     /// It did not parse, and that has been reported.
     Invalid,
 }
@@ -129,7 +129,8 @@ impl Expr {
         use ExprKind::*;
         match &self.kind {
             Number(_) | Real(_) | Bool(_) | Choice(_) | Name(_) | Invalid => Vec::new(),
-            List(items) | Call(_, items) => items.iter().collect(),
+            List(items) => items.iter().collect(),
+            Call(_, arguments) => arguments.iter().collect(),
             Unary(_, operand) | Field(operand, _) => vec![operand],
             Binary(_, pair) | Range { ends: pair, .. } | Index(pair) => pair.iter().collect(),
             Conditional(three) | Slice(three) => three.iter().collect(),
@@ -144,5 +145,13 @@ impl Expr {
     /// Whether it is this one word, such as `else` or `_`.
     pub fn is_word(&self, word: &str) -> bool {
         matches!(&self.kind, ExprKind::Name(name) if &**name == word)
+    }
+}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    #[test]
+    fn an_expression_stays_small() {
+        assert_eq!(size_of::<super::Expr>(), 48);
     }
 }

@@ -5,12 +5,6 @@ use sim_core::limits::EXPRESSION_TOKENS;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
-/// Each stands before any other that it starts with.
-const SYMBOLS: [&str; 35] = [
-    "..=", "..", "=>", "==", "!=", "<=", ">=", "<<", ">>", "&&", "||", "**", "++", "+", "-", "*", "/", "%", "&", "|",
-    "^", "~", "!", "<", ">", "?", ":", ",", ".", "(", ")", "[", "]", "=", ";",
-];
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Word,
@@ -38,25 +32,27 @@ pub(super) fn tokenize(mut text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
     // Room for most formulas, since growing takes as long as reading them.
     let mut tokens = Vec::with_capacity((text.len() / 2 + 2).min(40));
     loop {
-        text = text.trim_start();
-        if text.starts_with("//") {
-            text = &text[text.find('\n').unwrap_or(text.len())..];
-            continue;
-        }
-        let Some(first) = text.chars().next() else {
-            tokens.push(Token { kind: Kind::End, text });
-            return Ok(tokens);
-        };
-        let word = || text.find(|next| !is_word_character(next)).unwrap_or(text.len());
-        let (kind, length) = match first {
-            '0'..='9' if let Some(length) = real_length(text) => (Kind::Real, length),
-            '0'..='9' => (Kind::Number, word()),
-            _ if is_word_character(first) => (Kind::Word, word()),
-            '\'' if let Some(rest) = text[1..].trim_start_matches(is_word_character).strip_prefix('\'') => {
+        text = text.trim_ascii_start();
+        let (kind, length) = match text.as_bytes() {
+            [] => {
+                tokens.push(Token { kind: Kind::End, text });
+                return Ok(tokens);
+            }
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (Kind::Word, leading_word(text).len()),
+            [b'0'..=b'9', ..] => number_at(text),
+            [b'/', b'/', ..] => {
+                text = &text[text.find('\n').unwrap_or(text.len())..];
+                continue;
+            }
+            bytes if let Some(length) = symbol_length(bytes) => (Kind::Symbol, length),
+            [b'\'', ..] if let Some(rest) = text[1..].trim_start_matches(is_word_character).strip_prefix('\'') => {
                 (Kind::Choice, text.len() - rest.len())
             }
-            _ if let Some(symbol) = symbol_at(text) => (Kind::Symbol, symbol.len()),
-            _ => return Err(stray(&text[..first.len_utf8()])),
+            _ if text.starts_with(char::is_whitespace) => {
+                text = text.trim_start();
+                continue;
+            }
+            _ => return Err(stray(&text[..text.ceil_char_boundary(1)])),
         };
         if tokens.len() == EXPRESSION_TOKENS {
             let message = format!("this expression is longer than the limit of {EXPRESSION_TOKENS} words and symbols");
@@ -64,6 +60,16 @@ pub(super) fn tokenize(mut text: &str) -> Result<Vec<Token<'_>>, Diagnostic> {
         }
         tokens.push(Token { kind, text: &text[..length] });
         text = &text[length..];
+    }
+}
+
+/// The kind and the length of the token that `text` starts with, which is with a digit.
+fn number_at(text: &str) -> (Kind, usize) {
+    let word = leading_word(text);
+    let may_be_real = text[word.len()..].starts_with('.') || word.bytes().any(|byte| matches!(byte, b'e' | b'E'));
+    match may_be_real.then(|| real_length(text)).flatten() {
+        Some(length) => (Kind::Real, length),
+        None => (Kind::Number, word.len()),
     }
 }
 
@@ -83,13 +89,25 @@ fn real_length(text: &str) -> Option<usize> {
     (end > whole && !text[end..].starts_with(is_word_character)).then_some(end)
 }
 
-/// Comparing the first bytes alone spares a call for each of the other symbols.
-fn symbol_at(text: &str) -> Option<&'static str> {
-    SYMBOLS.iter().copied().find(|symbol| symbol.bytes().next() == text.bytes().next() && text.starts_with(symbol))
+/// The length of the longest symbol that `bytes` start with.
+fn symbol_length(bytes: &[u8]) -> Option<usize> {
+    match bytes {
+        [b'.', b'.', b'=', ..] => Some(3),
+        [b'=' | b'!' | b'<' | b'>', b'=', ..] | [b'=', b'>', ..] => Some(2),
+        [first @ (b'.' | b'<' | b'>' | b'&' | b'|' | b'*' | b'+'), second, ..] if first == second => Some(2),
+        [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'~' | b'!' | b'<' | b'>', ..] => Some(1),
+        [b'?' | b':' | b',' | b'.' | b'(' | b')' | b'[' | b']' | b'=' | b';', ..] => Some(1),
+        _ => None,
+    }
 }
 
-pub(super) fn is_word_character(character: char) -> bool {
+fn is_word_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
+}
+
+/// The letters, digits and `_` that `text` starts with.
+pub(super) fn leading_word(text: &str) -> &str {
+    &text[..text.bytes().position(|byte| !is_word_character(byte.into())).unwrap_or(text.len())]
 }
 
 pub(super) fn stray(character: &str) -> Diagnostic {

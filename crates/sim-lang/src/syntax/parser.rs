@@ -1,15 +1,14 @@
 //! Tokens to an expression, by precedence climbing. The precedences are Rust's, with `? :` and `=>` below them.
 
 use rustc_hash::FxHashSet;
-use sim_core::limits::{CONSTANT_BITS, EXPRESSION_DEPTH};
+use sim_core::limits::CONSTANT_BITS;
 use sim_core::parse_number;
 
-use super::lexer::{Kind, Token, stray, tokenize};
+use super::cursor::{Parsed, Parser};
+use super::lexer::Kind;
 use super::{BinaryOp, Binder, Binding, Expr, ExprKind, Lambda, Name, Pattern, UnaryOp};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-
-pub(super) const KEYWORDS: [&str; 6] = ["for", "in", "if", "else", "true", "false"];
 
 const COMPARISON: u8 = 3;
 const UNARY: u8 = 10;
@@ -41,8 +40,6 @@ fn infix(symbol: &str) -> Option<(BinaryOp, u8)> {
     })
 }
 
-type Parsed<T> = Result<T, Diagnostic>;
-
 pub(crate) fn parse_expression(text: &str) -> Parsed<Expr> {
     Parser::whole(text, Parser::expression)
 }
@@ -51,27 +48,7 @@ pub(super) fn parse_binder(text: &str) -> Parsed<Binder> {
     Parser::whole(text, Parser::binder)
 }
 
-struct Parser<'a> {
-    tokens: Vec<Token<'a>>,
-    position: usize,
-    /// How far down the tree the next node will be. Bounding it keeps the parser within the stack. A chain of operators
-    /// after a bracket adds to the depth of what is in it, so the evaluator has a bound of its own.
-    depth: usize,
-}
-
 impl<'a> Parser<'a> {
-    fn whole<T>(text: &'a str, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let mut parser = Self { tokens: tokenize(text)?, position: 0, depth: 0 };
-        let result = rule(&mut parser)?;
-        match (parser.peek(0), parser.peek(1).kind) {
-            (Token { kind: Kind::End, .. }, _) => Ok(result),
-            (Token { text: ",", .. }, next) if next != Kind::End => {
-                Err(parser.expected("an operator").help("a list goes in brackets: `[7, 8, 9]`"))
-            }
-            _ => Err(parser.expected("an operator")),
-        }
-    }
-
     fn expression(&mut self) -> Parsed<Expr> {
         let (start, depth) = (self.peek(0).span(), self.depth);
         self.descend()?;
@@ -171,7 +148,7 @@ impl<'a> Parser<'a> {
         let mut value = self.finish(start, kind);
         loop {
             let kind = if self.eat(".") {
-                ExprKind::Field(value.into(), self.name()?)
+                ExprKind::Field(value.into(), self.name()?.into())
             } else if self.eat("[") {
                 let index = self.expression()?;
                 let low = if self.eat(":") { Some(self.expression()?) } else { None };
@@ -201,7 +178,8 @@ impl<'a> Parser<'a> {
                 return Err(error.help("write `condition ? then : otherwise`"));
             }
             (Kind::Word, text) if self.eat("(") => {
-                ExprKind::Call(Name { text: text.into(), span: token.span() }, self.separated(")", Self::expression)?)
+                let name = Name { text: text.into(), span: token.span() };
+                ExprKind::Call(name.into(), self.separated(")", Self::expression)?.into())
             }
             (Kind::Word, text) => ExprKind::Name(text.into()),
             (_, "(") => {
@@ -244,77 +222,6 @@ impl<'a> Parser<'a> {
         check_distinct(index.iter().chain([&item]))?;
         self.expect("in")?;
         Ok(Binder { index, item, list: self.expression()? })
-    }
-
-    /// Items with commas between them, and perhaps after them, up to `close`.
-    fn separated<T>(&mut self, close: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = Vec::new();
-        while !self.eat(close) {
-            items.push(item(self)?);
-            if !self.eat(",") && self.peek(0).text != close {
-                return Err(self.expected(&format!("`,` or `{close}`")));
-            }
-        }
-        Ok(items)
-    }
-
-    fn name(&mut self) -> Parsed<Name> {
-        let token = self.peek(0);
-        if token.kind != Kind::Word || KEYWORDS.contains(&token.text) {
-            return Err(self.expected("a name"));
-        }
-        self.position += 1;
-        Ok(Name { text: token.text.into(), span: token.span() })
-    }
-
-    fn descend(&mut self) -> Parsed<()> {
-        self.depth += 1;
-        if self.depth <= EXPRESSION_DEPTH {
-            return Ok(());
-        }
-        let message = format!("this expression is more than {EXPRESSION_DEPTH} levels deep");
-        Err(Diagnostic::new(self.peek(0).span(), message).help("give its pieces names, or use `sum`, `any` or `fold`"))
-    }
-
-    fn finish(&self, start: Span, kind: ExprKind) -> Expr {
-        Expr { kind, span: start.to(self.tokens[self.position - 1].span()) }
-    }
-
-    fn peek(&self, ahead: usize) -> Token<'a> {
-        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
-    }
-
-    /// Inlined, the comparison with a short literal is one instruction.
-    #[inline(always)]
-    fn eat(&mut self, text: &str) -> bool {
-        let found = self.peek(0).text == text;
-        self.position += usize::from(found);
-        found
-    }
-
-    fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
-    }
-
-    fn expected(&self, what: &str) -> Diagnostic {
-        let token = self.peek(0);
-        if token.text == "=" {
-            return stray(token.text);
-        }
-        let found =
-            if token.kind == Kind::End { "the end of the expression".into() } else { format!("`{}`", token.text) };
-        let error = Diagnostic::new(token.span(), format!("expected {what}, found {found}"));
-        let before = self.position.checked_sub(1).map_or("", |position| self.tokens[position].text);
-        // Habits from Verilog and Python.
-        match (before, token.text) {
-            (">>", ">") => error.help("`>>` keeps the sign of a signed number"),
-            ("+" | "-", ":") => error.help("for some bits from a position up, write `wrap(v >> position, bits)`"),
-            (_, "&" | "|" | "^") if what == "a value" => {
-                error.help("over all bits, write `all(v)`, `any(v)` or `parity(v)`")
-            }
-            (_, "and" | "or") => error.help("write `&&` and `||`"),
-            _ => error,
-        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::read::{Entries, Lenient, Text};
-use super::{Binder, Expr, Name};
+use super::reader::Version;
+use super::{Binder, Entries, Expr, Lenient, Name, Text};
 use crate::source::Span;
 
 /// The newest format that this release reads.
@@ -12,9 +12,8 @@ pub(crate) const VERSION: u64 = 1;
 #[derive(Debug, Default, Deserialize)]
 #[serde(rename = "Circuit", default, deny_unknown_fields)]
 pub(crate) struct File {
-    /// Read on its own, before the rest.
     #[serde(rename = "version")]
-    _version: u64,
+    _version: Version,
     pub params: Entries<Name, Param>,
     pub consts: Entries<Name, Expr>,
     pub require: Entries<Text, Expr>,
@@ -51,9 +50,9 @@ pub(crate) enum Type {
     Bit,
     Unsigned(Expr),
     Signed(Expr),
-    Fixed(Expr, Expr),
-    UnsignedFixed(Expr, Expr),
-    Float(Expr, Expr),
+    Fixed(Box<Expr>, Box<Expr>),
+    UnsignedFixed(Box<Expr>, Box<Expr>),
+    Float(Box<Expr>, Box<Expr>),
     Half,
     BFloat16,
     Single,
@@ -77,8 +76,8 @@ pub(crate) enum Component {
     Wire { r#type: Type, value: Expr },
     Register(RegisterFields),
     StateMachine(Entries<Name, Entries<Expr, Name>>),
-    Rom(MemoryFields),
-    Ram(MemoryFields),
+    Rom(Box<MemoryFields>),
+    Ram(Box<MemoryFields>),
 
     Adder { a: Expr, b: Expr, carry_in: Option<Expr>, r#type: Option<Type> },
     Subtractor { a: Expr, b: Expr, borrow_in: Option<Expr>, r#type: Option<Type> },

@@ -169,6 +169,13 @@ impl CircuitArgs {
     }
 
     fn load(&self) -> Result<Model> {
-        self.open()?.elaborate(&self.params)
+        self.load_until(None)
+    }
+
+    fn load_until(&self, until: Option<&str>) -> Result<Model> {
+        let model = self.open()?.elaborate_until(&self.params, until)?;
+        // The process ends with the command, and freeing a large design piece by piece would only delay that.
+        std::mem::forget(model.clone());
+        Ok(model)
     }
 }

@@ -47,7 +47,7 @@ impl Args {
     pub fn execute(mut self, json: bool) -> Result<Status> {
         let mut command = Cli::subcommand("run");
         let Some(circuit) = &self.circuit else { return print(command.render_help()).map(|()| Status::Success) };
-        let model = circuit.open()?.elaborate_until(&circuit.params, self.options.driving.until.as_deref())?;
+        let model = circuit.load_until(self.options.driving.until.as_deref())?;
         if self.help {
             print(format!("{}\n{}", ports::describe(&model, &command), command.render_help()))?;
             return Ok(Status::Success);
