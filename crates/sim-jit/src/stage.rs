@@ -1,7 +1,6 @@
 //! Cutting a long routine into short ones, because the time to allocate registers grows faster than a function.
 
-use rustc_hash::FxHashMap;
-use sim_lower::{Graph, Routine, Slot, Substitution, Value};
+use sim_lower::{Graph, Routine, Slot, Substitution, Value, ValueMap};
 
 /// A routine with more operations and stores than this is cut.
 pub(crate) const LONGEST: usize = 12_000;
@@ -28,7 +27,7 @@ impl<T> Stages<T> {
 
 pub(crate) fn cut(graph: &mut Graph, routine: &Routine, order: &[Value]) -> Stages<Routine> {
     // The last stage that needs each word. Constants and loads cost no more to make again than to pass on.
-    let mut last: FxHashMap<Value, usize> = FxHashMap::default();
+    let mut last = ValueMap::default();
     for (place, &word) in order.iter().enumerate() {
         last.extend(
             graph[word].args.iter().filter(|&&arg| !graph[arg].args.is_empty()).map(|&arg| (arg, place / STAGE)),

@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::support::{Field, Supports};
+use crate::value_map::ValueSet;
 use crate::{Graph, Op, Ram, RamId, Routine, Slot, Substitution, Value, Write, mask};
 
 /// Fewer registers are as quick one by one.
@@ -50,7 +51,7 @@ impl Routine {
         }
 
         let terms = alike.values().flatten().flat_map(|(_, ports)| ports).flat_map(|port| port.terms.iter().copied());
-        let supports = Supports::new(graph, &graph.cone(self.roots().into_iter().chain(terms), |_| false));
+        let supports = Supports::new(graph, &graph.cone(terms, |_| false));
         let (mut routine, mut places) = (self.clone(), Places::default());
         for ((bits, data), members) in alike {
             let decoders = Vec::from_iter((0..data.len()).map(|port| decoder(graph, &supports, &members, port)));
@@ -75,8 +76,11 @@ impl Routine {
                 }
             }
         }
+        if places.is_empty() {
+            return routine;
+        }
         routine.stores.retain(|(slot, _)| !places.contains_key(slot));
-        with_reads(graph, &supports, &routine, &places)
+        with_reads(graph, &routine, &places)
     }
 }
 
@@ -158,8 +162,9 @@ type Places = FxHashMap<Slot, (RamId, u64)>;
 type Trees = FxHashMap<Value, (Field, usize)>;
 
 /// Turns each tree of selects that picks a register of a bank, by a few bits of one word, into a read.
-fn with_reads(graph: &mut Graph, supports: &Supports, routine: &Routine, places: &Places) -> Routine {
+fn with_reads(graph: &mut Graph, routine: &Routine, places: &Places) -> Routine {
     let order = routine.cone(graph);
+    let supports = Supports::new(graph, &order);
     let mut trees = Trees::default();
     for &value in &order {
         let (Op::Select, &[condition, yes, no]) = (graph[value].op, &graph[value].args[..]) else { continue };
@@ -171,14 +176,14 @@ fn with_reads(graph: &mut Graph, supports: &Supports, routine: &Routine, places:
         trees.extend(tree.map(|tree| (value, tree)));
     }
 
-    let mut needed: FxHashSet<Value> = routine.roots().into_iter().collect();
+    let mut needed: ValueSet = routine.roots().into_iter().collect();
     let mut reads = Substitution::default();
     for &value in order.iter().rev() {
         let tree = trees.get(&value).filter(|&&(_, leaves)| leaves >= SMALLEST && needed.contains(&value));
         match tree.and_then(|&(field, _)| read(graph, places, &trees, value, field)) {
             Some(read) => {
                 // Its address may come from another read.
-                needed.extend(tree.map(|(field, _)| field.base));
+                needed.extend(tree.map(|(field, _)| &field.base));
                 reads.insert(value, read);
             }
             None if needed.contains(&value) => needed.extend(&graph[value].args),
@@ -188,7 +193,12 @@ fn with_reads(graph: &mut Graph, supports: &Supports, routine: &Routine, places:
     // A read is made from old values, and each of those is made again before the tree that the read stands for.
     let mut known = Substitution::default();
     for value in order.into_iter().filter(|value| needed.contains(value)) {
-        let new = reads.get(&value).copied().unwrap_or(value);
+        let Some(&new) = reads.get(&value) else {
+            if !known.contains_key(&value) {
+                graph.rebuild(&[value], &mut known, Graph::remake);
+            }
+            continue;
+        };
         let missing = graph.cone([new], |value| known.contains_key(&value));
         graph.rebuild(&missing, &mut known, Graph::remake);
         known.insert(value, known[&new]);

@@ -3,13 +3,15 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use crate::{Inst, Op, RamId, Slot, TableId, Value, bit_length};
+use crate::value_map::ValueSet;
+use crate::{Inst, Op, RamId, Slot, TableId, Value, ValueMap, bit_length};
 
 /// Values, each with another that is to stand for it.
-pub type Substitution = FxHashMap<Value, Value>;
+pub type Substitution = ValueMap<Value>;
 
 /// An array of words that routines may write.
 #[derive(Clone, Debug)]
@@ -25,9 +27,8 @@ pub struct Ram {
 /// Operations on words, each made only once. It only ever grows, so a [`Value`] stays valid.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
-    insts: Vec<Inst>,
+    insts: IndexSet<Inst, FxBuildHasher>,
     maxima: Vec<u64>,
-    interned: FxHashMap<Inst, Value>,
     /// The bits of each.
     slots: Vec<u32>,
     tables: Vec<Arc<[u64]>>,
@@ -47,11 +48,11 @@ impl Index<Value> for Graph {
 impl Graph {
     /// Adds `inst` as it is, unless it is there already.
     pub(crate) fn intern(&mut self, inst: Inst, max: u64) -> Value {
-        *self.interned.entry(inst).or_insert_with_key(|inst| {
-            self.insts.push(inst.clone());
+        let (index, is_new) = self.insts.insert_full(inst);
+        if is_new {
             self.maxima.push(max);
-            Value(self.insts.len() as u32 - 1)
-        })
+        }
+        Value(index as u32)
     }
 
     /// A number that `word` never exceeds. The engines index memory on the strength of it.
@@ -126,7 +127,7 @@ impl Graph {
 
     /// `roots` and all that they depend on, each soon after its arguments. It stops at the words that are `given`.
     pub fn cone(&self, roots: impl IntoIterator<Item = Value>, given: impl Fn(Value) -> bool) -> Vec<Value> {
-        let (mut order, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), Vec::new());
+        let (mut order, mut seen, mut stack) = (Vec::new(), ValueSet::default(), Vec::new());
         for root in roots {
             let mut next = Some(root);
             loop {
@@ -158,7 +159,6 @@ impl Graph {
         known: &mut Substitution,
         mut remake: impl FnMut(&mut Self, Value, &[Value]) -> Value,
     ) {
-        known.reserve(order.len());
         for &word in order {
             let args: SmallVec<[Value; 3]> = self[word].args.iter().map(|arg| *known.get(arg).unwrap_or(arg)).collect();
             known.insert(word, remake(self, word, &args));

@@ -22,6 +22,7 @@ mod routine;
 mod simplify;
 mod support;
 mod tabulate;
+mod value_map;
 mod wide;
 
 pub use bench::{Bench, Overlap};
@@ -31,3 +32,4 @@ pub use inst::{Inst, Op, RamId, Slot, TableId, Value, bit_length, mask};
 pub use machine::Machine;
 pub use reciprocal::Reciprocal;
 pub use routine::{Routine, Write};
+pub use value_map::ValueMap;

@@ -1,18 +1,16 @@
 //! Computing no more bits of a word than its users look at.
 
-use rustc_hash::FxHashMap;
-
-use crate::{Graph, Op, Substitution, Value, mask};
+use crate::{Graph, Op, Substitution, Value, ValueMap, mask};
 
 impl Graph {
     /// Words with the values of `roots`, made from narrower ones where that is possible.
     pub(crate) fn narrow(&mut self, roots: &[Value]) -> Vec<Value> {
         let order = self.cone(roots.iter().copied(), |_| false);
-        let mut wanted: FxHashMap<Value, u32> = roots.iter().map(|&root| (root, 64)).collect();
+        let mut wanted: ValueMap<u32> = roots.iter().map(|&root| (root, 64)).collect();
         for &word in order.iter().rev() {
             let bits = wanted[&word].min(self[word].bits);
             for (position, &arg) in self[word].args.iter().enumerate() {
-                let entry = wanted.entry(arg).or_default();
+                let entry = wanted.entry(arg).get_or_insert(0);
                 *entry = self.bits_read(word, bits, position).max(*entry);
             }
         }

@@ -1,9 +1,7 @@
 //! Finding the values that are functions of a few neighbouring bits of one word.
 
-use rustc_hash::FxHashMap;
-
 use crate::columns::{Columns, ROWS};
-use crate::{Graph, Op, Value, mask};
+use crate::{Graph, Op, Value, ValueMap, mask};
 
 /// The most bits of a [`Field`].
 const WIDEST: u32 = 12;
@@ -63,12 +61,12 @@ pub(crate) struct Support {
 }
 
 /// The support of each value that has a narrow one other than itself.
-pub(crate) struct Supports(FxHashMap<Value, Support>);
+pub(crate) struct Supports(ValueMap<Support>);
 
 impl Supports {
     /// `order` has each value after its arguments.
     pub fn new(graph: &Graph, order: &[Value]) -> Self {
-        let mut supports = Self(FxHashMap::default());
+        let mut supports = Self(ValueMap::default());
         for &value in order {
             let support = supports.derive(graph, value);
             supports.0.extend(support.map(|support| (value, support)));

@@ -9,9 +9,10 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::support::{Field, Supports};
+use crate::value_map::ValueSet;
 use crate::{Graph, Routine, Substitution, Value};
 
 impl Graph {
@@ -21,7 +22,7 @@ impl Graph {
         let supports = Supports::new(self, &order);
 
         // Users come first, so each table takes in as much as it can.
-        let mut needed: FxHashSet<Value> = roots.iter().copied().collect();
+        let mut needed: ValueSet = roots.iter().copied().collect();
         let mut chosen: BTreeMap<Field, Vec<Value>> = BTreeMap::new();
         for &value in order.iter().rev() {
             match supports.get(self, value) {
