@@ -49,6 +49,7 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help="what to measure (default: everything)")
     add("--vsim", type=Path, default=ROOT / "target/release/vsim", metavar="BINARY", help="default: the release build")
+    add("--released", type=Path, metavar="BINARY", help="a build of c8b6109, for `growth` to compare loading with")
     add("--rounds", type=int, metavar="N", help="how many rounds a median is of (default: 5, or 3 with --quick)")
     add("--quick", action="store_true", help="less work in each process, and smaller designs: rough figures")
     add("--cpu-time", action="store_true", help="count user and system time, not the wall clock: for a busy machine")
@@ -62,6 +63,8 @@ def parse() -> argparse.Namespace:
         parser.error("--rounds must be at least 1")
     if not (options.vsim.is_file() and os.access(options.vsim, os.X_OK)):
         parser.error(f"{options.vsim} is not a program; run `cargo build --release`, or name one with --vsim")
+    if options.released and not os.access(options.released, os.X_OK):
+        parser.error(f"{options.released} is not a program")
     return options
 
 
@@ -81,6 +84,7 @@ def main() -> None:
     machine.require_packages()
     bench = Bench(
         vsim=options.vsim.resolve(),
+        released=options.released and options.released.resolve(),
         folder=ROOT / "target/bench",
         peers=Peers(),
         timer=Timer(options.rounds or (3 if options.quick else 5), 0.25 if options.quick else 1, options.cpu_time),

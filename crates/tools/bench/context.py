@@ -13,6 +13,8 @@ from timing import Timer
 @dataclass(frozen=True)
 class Bench:
     vsim: Path
+    # The binary of release c8b6109, if loading is to be compared with it.
+    released: Path | None
     folder: Path
     peers: Peers
     timer: Timer

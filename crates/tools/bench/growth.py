@@ -4,6 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
+from pathlib import Path
 
 import generate
 from context import Bench
@@ -38,6 +39,8 @@ class Size:
     runs: dict[tuple[int, str], float]
     # The engine that `auto` took, by the cycles of the run.
     choices: dict[int, str]
+    # How many times as long the release takes to load it, if its binary was given.
+    gain: float | None
 
 
 class Design:
@@ -67,6 +70,16 @@ class Design:
         if engine == "auto":
             self.choices[cycles] = result["engine"]
         return self.bench.timer.seconds(finished)
+
+    def gain(self, released: Path) -> float:
+        """Every size gets all the rounds, since this ratio has a target."""
+        timer, arguments = self.bench.timer, self.command(0, "reference")[1:]
+
+        def load(vsim: Path) -> float:
+            return timer.seconds(run([vsim, *arguments]))
+
+        loads = timer.interleave({"then": partial(load, released), "now": partial(load, self.bench.vsim)})
+        return (loads["then"] / loads["now"]).median
 
     def is_compiled(self, cycles: int) -> bool:
         return bool(run(self.command(cycles, "auto")).json()["engine"] == "compiled")
@@ -101,6 +114,9 @@ def measure(bench: Bench) -> None:
             rows[-1].append(report.at_most(f"Growth of {what}, {name}", ratio, 15))
     report.table(["Growth", "Load", "Compile", "Memory"], rows)
 
+    if gains := [(size.operations, size.gain) for size in sizes if size.gain]:
+        report.table(["Operations", "Loading, times as fast as c8b6109"], [_gain(bench, *gain) for gain in gains])
+
     report.section("Choosing an engine", AUTO)
     header = ["Operations", "Cycles", "Reference, s", "Compiled, s", "`auto`, s", "It ended on"]
     header += ["Over the better", "Over the reference"]
@@ -129,7 +145,13 @@ def _size(bench: Bench, step: int) -> Size:
             f"the machine is too noisy to tell loading, compiling and running apart at {operations:,} operations"
         )
     megabytes = peak_megabytes(design.command(1, "compiled"), design.folder)
-    return Size(design.operations, load, started - load, megabytes, cycle, runs, design.choices)
+    gain = design.gain(bench.released) if bench.released else None
+    return Size(design.operations, load, started - load, megabytes, cycle, runs, design.choices, gain)
+
+
+def _gain(bench: Bench, operations: int, gain: float) -> list[str]:
+    what = f"Loading {operations:,} operations, over c8b6109"
+    return [f"{operations:,}", bench.report.at_least(what, gain, 3) if operations > 500_000 else times(gain)]
 
 
 def _choice(bench: Bench, size: Size, cycles: int) -> list[str]:
