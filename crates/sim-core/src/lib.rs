@@ -37,6 +37,8 @@ mod outcome;
 mod protocol;
 mod reference;
 mod run;
+#[doc(hidden)]
+pub mod simd;
 mod test;
 mod testbench;
 mod traffic;

@@ -1,5 +1,6 @@
 //! The vector engine.
 
+use rustc_hash::FxHashSet;
 use sim_core::limits::SEQUENCE_LENGTH;
 use sim_core::{BatchEngine, Plan, Worker};
 use sim_lower::{Bench, Graph, Op, Routine, Slot, Value};
@@ -7,10 +8,10 @@ use sim_lower::{Bench, Graph, Op, Routine, Slot, Value};
 use crate::InstructionSet;
 use crate::divisor::FLOAT_BITS;
 use crate::lane::{BLOCK, size_for};
-use crate::layout::Layout;
+use crate::layout::{Layout, Place};
 use crate::program::{Program, Target};
 use crate::rams::spread_small_rams;
-use crate::rewrite::{narrow_early, without_halt};
+use crate::rewrite::{narrow_early, store_ahead, without_halt};
 use crate::runner::Runner;
 use crate::scalar::SHORT_TABLE;
 
@@ -18,8 +19,8 @@ use crate::scalar::SHORT_TABLE;
 /// cache.
 const LANES: usize = 1024;
 
-/// The most for sequences. Each lane works its way through a stretch of the batch, and keeps a cache line of each column.
-const SEQUENCE_LANES: usize = 256;
+/// The most for streams. They have no stragglers to share the cost of, and a batch has a sequence for each lane.
+const STREAM_LANES: usize = 256;
 
 /// What the columns of a group should fit in: half of a small second-level cache.
 const CACHE_BYTES: usize = 1 << 18;
@@ -34,13 +35,13 @@ pub struct Vector<'a> {
     pub(crate) bench: Bench,
     pub(crate) layout: Layout,
     pub(crate) launch: Box<dyn Program>,
-    /// A rising edge for the runs that are not over.
+    /// A rising edge for the runs that are not over. It finds those that are, by the next edge at the latest.
     pub(crate) edge: Box<dyn Program>,
-    /// Finds the runs that are over now. If it is empty, the next edge finds them.
-    pub(crate) probe: Box<dyn Program>,
     pub(crate) check: Box<dyn Program>,
-    /// Takes the sequences that have paused, and have not ended, on to their next operations.
+    /// Takes sequences on to their next operations. Of streams, it takes those that have paused and have not ended.
     pub(crate) resume: Option<Box<dyn Program>>,
+    /// What an operation changes, and leaves to the next.
+    pub(crate) carried: Vec<Place>,
     pub(crate) has_ended: Slot,
     /// Each lane's place in the batch.
     pub(crate) run: Slot,
@@ -73,33 +74,42 @@ impl<'a> Vector<'a> {
         // Whether a run is over is known only from the state after an edge. If that is quick to see, it is seen at
         // once. If not, each run spends one more edge standing still, in which the work is shared with the others.
         let size = |graph: &Graph, roots: Vec<Value>| graph.cone(roots, |_| false).len();
-        let is_quick = 4 * size(graph, vec![ended]) <= size(graph, edge.roots());
-        let halt = if is_quick { was_over } else { ended };
-        let (mut edge, mut probe) =
-            (without_halt(graph, &Routine { halt, ..edge }), Routine::of_stores(graph, Vec::new()));
-        if is_quick { &mut probe } else { &mut edge }.stores.push((bench.is_over, ended));
-
-        let resume = bench.resume.as_ref().map(|resume| {
+        let reads_ram = graph.cone([ended], |_| false).into_iter().any(|word| matches!(graph[word].op, Op::Read(_)));
+        let is_quick = !reads_ram && 4 * size(graph, vec![ended]) <= size(graph, edge.roots());
+        let mut edge = without_halt(graph, &Routine { halt: if is_quick { was_over } else { ended }, ..edge });
+        let mut resume = bench.resume.clone();
+        if let (Some(resume), Some(_)) = (&mut resume, &bench.overlap) {
             bench.launch.stores.push((has_ended, graph.constant(0)));
             let reasons = [graph.not(was_over), graph.load(has_ended)];
-            let halt = graph.any(reasons);
-            without_halt(graph, &Routine { halt, ..resume.clone() })
-        });
+            resume.halt = graph.any(reasons);
+            *resume = without_halt(graph, resume);
+        }
+        let mut launch = bench.launch.clone();
+        if is_quick {
+            for routine in [&mut launch, &mut edge].into_iter().chain(&mut resume) {
+                store_ahead(graph, routine, bench.is_over, ended);
+            }
+        } else {
+            edge.stores.push((bench.is_over, ended));
+        }
 
         let stored = bench.launch.stores.iter().chain(&bench.check.stores).map(|&(slot, _)| slot);
         let mut slots: Vec<Slot> = bench.operands.iter().copied().chain(stored).chain([run, bank]).collect();
         slots.extend(bench.overlap.iter().flat_map(|it| [&it.awaited[..], &[it.is_last, it.accepted_at]].concat()));
         slots.extend(bench.seed);
-        let routines = [&bench.launch, &edge, &probe, &bench.check];
+        let routines = [&launch, &edge, &bench.check];
         let mut lanes = lanes(graph, &slots, routines.map(|it| size(graph, it.roots())).iter().sum());
         if let Some(traffic) = plan.traffic {
-            lanes = lanes.min(SEQUENCE_LANES).min(SEQUENCE_LENGTH as usize / traffic.length as usize).max(1);
+            let most = if bench.overlap.is_some() { STREAM_LANES } else { LANES };
+            lanes = lanes.min(most).min(SEQUENCE_LENGTH as usize / traffic.length as usize).max(1);
         }
         let layout = Layout::new(graph, slots, lanes);
         let target = Target { set, layout: &layout, bank: graph.load(bank) };
-        let [launch, edge, probe, check] = routines.map(|routine| target.program(graph, routine));
+        let [launch, edge, check] = routines.map(|routine| target.program(graph, routine));
+        let carried =
+            resume.iter().flat_map(|resume| carried(graph, &bench.edge, resume)).map(|slot| layout[slot]).collect();
         let resume = resume.map(|routine| target.program(graph, &routine));
-        Self { plan, set, bench, layout, launch, edge, probe, check, resume, has_ended, run, bank, lanes }
+        Self { plan, set, bench, layout, launch, edge, check, resume, carried, has_ended, run, bank, lanes }
     }
 
     /// Whether it is likely to be faster than compiled code that takes many runs one by one. It is not where too much
@@ -119,6 +129,17 @@ impl<'a> Vector<'a> {
         let lost = words.iter().map(loss).sum::<usize>() + access * (launch.writes.len() + edge.writes.len());
         self.lanes >= BLOCK && lost <= words.len()
     }
+}
+
+/// The slots that `edge` changes, less those that `resume` overwrites without a look.
+fn carried(graph: &Graph, edge: &Routine, resume: &Routine) -> Vec<Slot> {
+    let mut overwritten: FxHashSet<Slot> = resume.stores.iter().map(|&(slot, _)| slot).collect();
+    for word in resume.cone(graph) {
+        if let Op::Load(slot) = graph[word].op {
+            overwritten.remove(&slot);
+        }
+    }
+    edge.stores.iter().map(|&(slot, _)| slot).filter(|slot| !overwritten.contains(slot)).collect()
 }
 
 /// The least weight of logic that a table with this many entries beats, by shuffles or a lane at a time.

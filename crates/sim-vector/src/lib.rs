@@ -19,8 +19,10 @@ mod runner;
 mod scalar;
 mod sequences;
 mod sieve;
+mod streams;
 #[cfg(test)]
 mod tests;
+mod transposed;
 
 pub use engine::Vector;
 pub use instruction_set::InstructionSet;

@@ -1,10 +1,10 @@
 //! What the two kinds of program have in common.
 
+#[cfg(target_arch = "x86_64")]
+use sim_core::simd::Level;
 use sim_lower::{Graph, Routine, Value};
 
 use crate::InstructionSet;
-#[cfg(target_arch = "x86_64")]
-use crate::instruction_set::Level;
 use crate::lane::Line;
 use crate::layout::Layout;
 use crate::portable::Portable;
@@ -34,12 +34,12 @@ pub(crate) struct Target<'a> {
 impl Target<'_> {
     /// The portable kind also serves for a routine that is too long, and on a system that forbids new code.
     pub fn program(self, graph: &mut Graph, routine: &Routine) -> Box<dyn Program> {
-        match self.set.level() {
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 | Level::Avx512 if let Some(native) = crate::native::Native::new(graph, routine, self) => {
-                Box::new(native)
-            }
-            _ => Box::new(Portable::new(graph, routine, self)),
+        #[cfg(target_arch = "x86_64")]
+        if self.set.level() >= Level::Avx2
+            && let Some(native) = crate::native::Native::new(graph, routine, self)
+        {
+            return Box::new(native);
         }
+        Box::new(Portable::new(graph, routine, self))
     }
 }

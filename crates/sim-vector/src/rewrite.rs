@@ -62,6 +62,14 @@ pub(crate) fn without_halt(graph: &mut Graph, routine: &Routine) -> Routine {
     Routine { halt: zero, stores, writes: writes.collect() }
 }
 
+/// Makes `routine` leave in `slot` what `value` will be after it. That must read no RAM.
+pub(crate) fn store_ahead(graph: &mut Graph, routine: &mut Routine, slot: Slot, value: Value) {
+    let after = routine.stores.iter().map(|&(slot, new)| (graph.load(slot), new)).collect();
+    let value = graph.substitute(&[value], after)[0];
+    routine.stores.retain(|&(stored, _)| stored != slot);
+    routine.stores.push((slot, value));
+}
+
 /// Trades work in wide lanes for more work in narrow ones, which is up to eight times cheaper.
 ///
 /// A priority encoder asks for the length of half of its input, and whether that input is 0. One length gives both.

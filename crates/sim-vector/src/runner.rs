@@ -6,7 +6,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use sim_core::{Batch, Results, Stopped, Verdict, Worker};
+use sim_core::{Batch, Results, Stopped, Traffic, Verdict, Worker};
 use sim_lower::Slot;
 
 use crate::Vector;
@@ -14,16 +14,17 @@ use crate::lane::{BLOCK, Lane, Line, with_lane};
 use crate::layout::Place;
 use crate::rams::Banks;
 use crate::sieve::{SCALAR_COPY, Sieve};
+use crate::transposed::Transposed;
 
 pub(crate) const FRESH: usize = 0;
 pub(crate) const STRAGGLERS: usize = 1;
 
 /// Runs in the first lanes of one set of slots.
 #[derive(Clone, Copy, Default)]
-struct Group {
-    count: usize,
+pub(crate) struct Group {
+    pub count: usize,
     /// If the runs are neighbours in the batch, the first.
-    first: Option<usize>,
+    pub first: Option<usize>,
 }
 
 pub(crate) struct Runner<'a> {
@@ -32,7 +33,7 @@ pub(crate) struct Runner<'a> {
     pub memory: Vec<Line>,
     pub rams: Vec<Banks>,
     free_banks: Vec<u16>,
-    groups: [Group; 2],
+    pub groups: [Group; 2],
     /// The lanes of the group that was last clocked whose runs go on.
     pub alive: Sieve,
     /// All that a run takes along when it changes lanes.
@@ -41,11 +42,13 @@ pub(crate) struct Runner<'a> {
     numbers: Vec<Place>,
     operands: Vec<Place>,
     pub is_over: Place,
-    run: Place,
+    pub run: Place,
     bank: Place,
     verdict: Place,
     /// How many edges it takes as long to clock as to retire a group.
     retiring_cost: f32,
+    /// Once there have been sequences.
+    operations: Option<Transposed>,
 }
 
 /// The part of `memory` that is the group's.
@@ -56,7 +59,7 @@ pub(crate) fn half(memory: &mut [Line], group: usize) -> &mut [Line] {
 
 impl<'a> Runner<'a> {
     pub fn new(engine: &'a Vector<'a>) -> Self {
-        let Vector { bench, layout, launch, edge, probe, check, resume, lanes, .. } = engine;
+        let Vector { bench, layout, launch, edge, check, resume, lanes, .. } = engine;
         let places = |slots: &[Slot]| slots.iter().map(|&slot| layout[slot]).collect::<Vec<Place>>();
         let [is_over, run, bank, verdict] =
             [bench.is_over, engine.run, engine.bank, bench.verdict].map(|slot| layout[slot]);
@@ -68,7 +71,7 @@ impl<'a> Runner<'a> {
         let (alive, numbers) = (Sieve::new(engine.set), places(&bench.numbers));
         let moving = state.iter().map(|place| alive.cost(place.size)).sum::<usize>() + numbers.len() * SCALAR_COPY;
         // It is also seen as one long column of each size, and a column is made of whole blocks.
-        let lines = [launch, edge, probe, check].into_iter().chain(resume).map(|it| it.lines()).max();
+        let lines = [launch, edge, check].into_iter().chain(resume).map(|it| it.lines()).max();
         let lines = lines.unwrap_or(0).next_multiple_of(8);
         Self {
             engine,
@@ -84,7 +87,8 @@ impl<'a> Runner<'a> {
             run,
             bank,
             verdict,
-            retiring_cost: (check.cost() + moving) as f32 / (edge.cost() + probe.cost()) as f32,
+            retiring_cost: (check.cost() + moving) as f32 / edge.cost() as f32,
+            operations: None,
         }
     }
 
@@ -123,13 +127,16 @@ impl<'a> Runner<'a> {
                 *lane = T::of(operand & mask);
             });
         }
-        self.run
-            .lanes_mut::<u32>(memory, count)
-            .iter_mut()
-            .zip(0..)
-            .for_each(|(run, lane)| *run = (first as u32).wrapping_add(lane));
+        self.number_lanes(first, count);
         self.start(count);
         count
+    }
+
+    /// Tells the first `count` lanes of the fresh group which run they hold.
+    #[inline(always)]
+    pub fn number_lanes(&mut self, first: usize, count: usize) {
+        let runs = self.run.lanes_mut::<u32>(half(&mut self.memory, FRESH), count);
+        runs.iter_mut().zip(0..).for_each(|(run, lane)| *run = (first as u32).wrapping_add(lane));
     }
 
     /// Empties both groups.
@@ -141,18 +148,17 @@ impl<'a> Runner<'a> {
     /// Gives the first `count` lanes of the fresh group their RAMs, and launches them.
     #[inline(always)]
     pub fn start(&mut self, count: usize) {
-        let (Vector { launch, probe, .. }, memory) = (self.engine, half(&mut self.memory, FRESH));
+        let (Vector { launch, .. }, memory) = (self.engine, half(&mut self.memory, FRESH));
         for (lane, bank) in self.free_banks.drain(self.free_banks.len().saturating_sub(count)..).enumerate() {
             self.bank.lanes_mut(memory, count)[lane] = bank;
             self.rams.iter_mut().for_each(|ram| ram.reset(bank.into()));
         }
         launch.run(memory, &mut self.rams, count);
-        probe.run(memory, &mut self.rams, count);
     }
 
     /// Clocks a group until enough of its runs are over, and says how many are not.
     #[inline(always)]
-    fn clock(&mut self, group: usize, is_room_wanted: bool, stop: &AtomicBool) -> Result<usize, Stopped> {
+    pub fn clock(&mut self, group: usize, is_room_wanted: bool, stop: &AtomicBool) -> Result<usize, Stopped> {
         let (memory, count, mut wasted) = (half(&mut self.memory, group), self.groups[group].count, 0);
         loop {
             Stopped::check(stop)?;
@@ -163,36 +169,19 @@ impl<'a> Runner<'a> {
                 return Ok(alive);
             }
             self.engine.edge.run(memory, &mut self.rams, count);
-            self.engine.probe.run(memory, &mut self.rams, count);
         }
     }
 
-    /// Takes back the RAMs of those of the group's `count` lanes that are not alive.
-    #[inline(always)]
-    pub fn free_dropped_banks(&mut self, group: usize, count: usize) {
-        if !self.rams.is_empty() {
-            let banks = self.bank.lanes::<u16>(half(&mut self.memory, group), count);
-            self.free_banks.extend(self.alive.dropped().iter().map(|&lane| banks[usize::from(lane)]));
-        }
-    }
-
-    /// Gives `results` the runs that are over.
+    /// Gives `results` the runs that are over, and takes back their RAMs.
     #[inline(always)]
     fn report(&mut self, group: usize, results: &mut Results) {
-        let Group { count, first } = self.groups[group];
-        self.free_dropped_banks(group, count);
-        let memory = half(&mut self.memory, group);
+        let (own @ Group { count, .. }, memory) = (self.groups[group], half(&mut self.memory, group));
+        if !self.rams.is_empty() {
+            let banks = self.bank.lanes::<u16>(memory, count);
+            self.free_banks.extend(self.alive.dropped().iter().map(|&lane| banks[usize::from(lane)]));
+        }
         self.engine.check.run(memory, &mut self.rams, count);
-        let destination = match first {
-            // It is faster to copy every lane. Those that are not over will be reported again.
-            Some(first) => Destination::Neighbours(first..first + count),
-            None => Destination::Scattered { lanes: self.alive.dropped(), runs: self.run.lanes(memory, count) },
-        };
-        let verdict = |code: u8| match code {
-            0 => Verdict::Passed,
-            1 => Verdict::Failed,
-            _ => Verdict::Skipped,
-        };
+        let destination = Destination::of(own, &mut self.alive, self.run, memory);
         destination.copy(self.verdict.lanes(memory, count), &mut results.verdicts, verdict);
         for (column, &place) in results.columns_mut().zip(&self.numbers) {
             with_lane!(place.size, T => destination.copy(place.lanes::<T>(memory, count), column, Lane::cast));
@@ -212,7 +201,18 @@ impl<'a> Runner<'a> {
     }
 }
 
-enum Destination<'a> {
+/// The verdict with this code.
+#[inline(always)]
+pub(crate) fn verdict(code: u8) -> Verdict {
+    match code {
+        0 => Verdict::Passed,
+        1 => Verdict::Failed,
+        _ => Verdict::Skipped,
+    }
+}
+
+/// Where the lanes of a group report to.
+pub(crate) enum Destination<'a> {
     Neighbours(std::ops::Range<usize>),
     /// These lanes, each to the run that it holds.
     Scattered {
@@ -221,9 +221,19 @@ enum Destination<'a> {
     },
 }
 
-impl Destination<'_> {
+impl<'a> Destination<'a> {
+    /// For the lanes of `group` that are not `alive`. Its column `run` is in `memory`.
     #[inline(always)]
-    fn copy<T: Lane, U>(&self, from: &[T], to: &mut [U], convert: impl Fn(T) -> U) {
+    pub fn of(Group { count, first }: Group, alive: &'a mut Sieve, run: Place, memory: &'a [Line]) -> Self {
+        match first {
+            // It is faster to copy every lane. Those that are not over will be reported again.
+            Some(first) => Self::Neighbours(first..first + count),
+            None => Self::Scattered { lanes: alive.dropped(), runs: run.lanes(memory, count) },
+        }
+    }
+
+    #[inline(always)]
+    pub fn copy<T: Lane, U>(&self, from: &[T], to: &mut [U], convert: impl Fn(T) -> U) {
         match self {
             Self::Neighbours(runs) => to[runs.clone()].iter_mut().zip(from).for_each(|(to, &from)| *to = convert(from)),
             Self::Scattered { lanes, runs } => {
@@ -240,12 +250,17 @@ impl Worker for Runner<'_> {
     fn run(&mut self, batch: &Batch, results: &mut Results, stop: &AtomicBool) -> Result<(), Stopped> {
         assert!(u32::try_from(batch.runs).is_ok(), "a batch has fewer than 2^32 runs");
         results.resize(&self.engine.plan, batch.runs);
-        self.engine.set.run(
+        let engine = self.engine;
+        let transposed = |traffic: Traffic| Transposed::new(engine, traffic.length as usize);
+        let mut operations = self.operations.take().or_else(|| engine.plan.traffic.map(transposed));
+        let outcome = engine.set.level().run(
             #[inline(always)]
-            || match self.engine.plan.traffic {
-                Some(traffic) => self.run_sequences(traffic.length, batch, results, stop),
+            || match &mut operations {
+                Some(operations) => self.run_sequences(operations, batch, results, stop),
                 None => self.run_batch(batch, results, stop),
             },
-        )
+        );
+        self.operations = operations;
+        outcome
     }
 }

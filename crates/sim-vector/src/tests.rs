@@ -84,7 +84,7 @@ impl Bench {
 /// As [`Target::program`], but never the portable kind in place of the other.
 fn program(graph: &mut Graph, routine: &Routine, target: Target<'_>) -> Box<dyn Program> {
     #[cfg(target_arch = "x86_64")]
-    if target.set.level() != crate::instruction_set::Level::Portable {
+    if target.set.level() != sim_core::simd::Level::Portable {
         return Box::new(crate::native::Native::new(graph, routine, target).unwrap());
     }
     target.program(graph, routine)

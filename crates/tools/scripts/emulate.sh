@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
-# Runs the vector engine's tests on an emulated Skylake server, for a machine that has no AVX-512 of its own.
+# Runs the tests of the vector engine and of drawing on an emulated Ice Lake, which has both levels of AVX-512, for a machine that has none.
 # It takes about ten minutes, and these Debian packages:
 #   bochs bochs-term bochsbios vgabios busybox-static cpio genisoimage isolinux syslinux-common
 set -euo pipefail
 cd "$(dirname "$0")/../../.."
 
-executable() { cargo test -p sim-vector --no-run "$@" 2>&1 | sed -n 's/.*Executable .*(\(.*\))$/\1/p'; }
-unit=$(realpath "$(executable --lib)")
-agreement=$(realpath "$(executable --test agreement)")
+executable() { cargo test --no-run -p "$@" 2>&1 | sed -n 's/.*Executable .*(\(.*\))$/\1/p'; }
+unit=$(realpath "$(executable sim-vector --lib)")
+draws=$(realpath "$(executable sim-verify --lib)")
+agreement=$(realpath "$(executable sim-vector --test agreement)")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -15,11 +16,12 @@ cd "$work"
 mkdir -p root/bin disc/isolinux
 cp /bin/busybox root/bin/
 strip -o root/unit "$unit"
+strip -o root/draws "$draws"
 strip -o root/agreement "$agreement"
 ldd root/agreement | grep -o '/[^ ]*' | xargs cp --dereference --parents --target-directory root
 cat >root/init <<'END'
 #!/bin/busybox sh
-/unit && VSIM_SEEDS=0..60 /agreement --nocapture every_result && echo PASSED
+/unit && /draws && VSIM_SEEDS=0..60 /agreement --nocapture every_result && VSIM_SEEDS=0..4 /agreement change_lanes && echo PASSED
 /bin/busybox sleep 1
 /bin/busybox poweroff -f
 END
@@ -36,7 +38,7 @@ genisoimage -quiet -o disc.iso -b isolinux/isolinux.bin -no-emul-boot -boot-load
 
 cat >bochsrc <<'END'
 megs: 512
-cpu: model=corei7_skylake_x, ips=200000000, ignore_bad_msrs=1
+cpu: model=corei7_icelake_u, ips=200000000, ignore_bad_msrs=1
 ata0-master: type=cdrom, path=disc.iso, status=inserted
 boot: cdrom
 com1: enabled=1, mode=file, dev=console.txt

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::opcodes::Opcode;
+use crate::lane::BLOCK;
 use crate::layout::Place;
 
 /// A virtual register: an instruction, and the vector that it gives. It is greater than each of its arguments.
@@ -73,8 +74,8 @@ pub(super) struct Builder(RefCell<Draft>);
 struct Draft {
     insts: Vec<Inst>,
     known: FxHashMap<Inst, VReg>,
-    constants: Vec<[u8; 16]>,
-    known_constants: FxHashMap<[u8; 16], u32>,
+    constants: Vec<[u8; BLOCK]>,
+    known_constants: FxHashMap<[u8; BLOCK], u32>,
     /// What must happen in this order.
     effects: Vec<VReg>,
 }
@@ -83,8 +84,8 @@ pub(super) struct Listing {
     pub insts: Vec<Inst>,
     /// Those that are needed, each after its arguments.
     pub order: Vec<VReg>,
-    /// Each fills a vector by repetition.
-    pub constants: Vec<[u8; 16]>,
+    /// A shorter vector takes the start of each.
+    pub constants: Vec<[u8; BLOCK]>,
 }
 
 fn push<T>(list: &mut Vec<T>, item: T) -> u32 {
@@ -98,7 +99,7 @@ impl Builder {
         *known.entry(inst).or_insert_with(|| push(insts, inst))
     }
 
-    pub fn constant(&self, bytes: [u8; 16]) -> VReg {
+    pub fn constant(&self, bytes: [u8; BLOCK]) -> VReg {
         let number = {
             let Draft { constants, known_constants, .. } = &mut *self.0.borrow_mut();
             *known_constants.entry(bytes).or_insert_with(|| push(constants, bytes))

@@ -8,7 +8,7 @@ use super::builder::{Cell, Inst};
 use super::encode::{Encoder, Operand, Register};
 use super::opcodes::*;
 
-/// Each opcode by its name, with its mnemonics. `a|b` is `a` in AVX2 and `b` in AVX-512.
+/// Each opcode by its name, with its mnemonics. `a|b` is `a` in AVX2 and `b` in AVX-512, and `|b` is in AVX-512 only.
 macro_rules! forms {
     ($($opcodes:expr => $mnemonics:literal),* $(,)?) => {
         [$(Forms { name: stringify!($opcodes), opcodes: &$opcodes, mnemonics: $mnemonics }),*]
@@ -21,7 +21,7 @@ struct Forms {
     mnemonics: &'static str,
 }
 
-const BINARY: [Forms; 25] = forms![
+const BINARY: [Forms; 26] = forms![
     [AND] => "vpand|vpandd",
     [AND_NOT] => "vpandn|vpandnd",
     [OR] => "vpor|vpord",
@@ -44,6 +44,7 @@ const BINARY: [Forms; 25] = forms![
     PACK_FROM_16 => "vpackuswb vpackusdw vshufps",
     SIGNED_PACK_FROM_16 => "vpacksswb vpackssdw vshufps",
     [SHUFFLE_8] => "vpshufb",
+    [PERMUTE_8] => "|vpermb",
     [ADD_F64] => "vaddpd",
     [SUB_F64] => "vsubpd",
     [DIV_F64] => "vdivpd",
@@ -57,8 +58,7 @@ const COMPARISONS: [Forms; 2] = forms![
 ];
 
 /// What the encoder uses of its own accord. The tests of moves, blends and comparisons cover these.
-const IMPLIED: &str =
-    "LOAD STORE BROADCAST_PART INSERT_PART EXTRACT_PART BLEND_BY_VECTOR BLEND_BY_BITS BYTES_TO_BITS BITS_TO_LANES";
+const IMPLIED: &str = "LOAD STORE BROADCAST_PART INSERT_PART EXTRACT_PART BLEND_BY_VECTOR TERNARY BITS_TO_LANES";
 
 /// The bytes of a vector, which say the instruction set.
 #[derive(Clone, Copy, PartialEq)]
@@ -77,7 +77,8 @@ impl Width {
         forms.iter().flat_map(move |forms| {
             assert_eq!(forms.opcodes.len(), forms.mnemonics.split(' ').count(), "{}", forms.name);
             let pairs = forms.opcodes.iter().zip(forms.mnemonics.split(' ')).enumerate();
-            pairs.map(move |(rank, (&opcode, mnemonics))| (rank, opcode, self.pick(mnemonics)))
+            let all = pairs.map(move |(rank, (&opcode, mnemonics))| (rank, opcode, self.pick(mnemonics)));
+            all.filter(|(.., mnemonic)| !mnemonic.is_empty())
         })
     }
 
@@ -95,14 +96,18 @@ impl Width {
         }
     }
 
-    /// Three registers and a last operand. Every register comes in every place, with every kind of last operand.
+    /// Three registers and a last operand. Every register comes in every place, with every kind of last operand,
+    /// and the first is also the same as each of the others.
     fn operands(self) -> impl Iterator<Item = ([Register; 3], Operand)> {
         let count = Encoder::new(self.0).registers() as Register;
         (0..count).flat_map(move |first| {
             let registers = [first, (5 * first + 3) % count, (7 * first + 6) % count];
             let slots = [1, 2, 4, 8].map(|size| Operand::Slot(0x1234_5640, size));
             let memory = slots.into_iter().chain([Operand::Constant(0), Operand::Scratch(64)]);
-            (0..count).map(Operand::Register).chain(memory).map(move |last| (registers, last))
+            let lasts = (0..count).map(Operand::Register).chain(memory);
+            let [first, second, third] = registers;
+            lasts
+                .flat_map(move |last| [registers, [second, second, third], [first, second, first]].map(|it| (it, last)))
         })
     }
 
@@ -113,10 +118,13 @@ impl Width {
         let decoded: Vec<Instruction> = Decoder::new(64, &encoder.bytes, DecoderOptions::NONE).into_iter().collect();
         assert_eq!(decoded.iter().map(text).collect::<Vec<String>>(), expected, "{:02x?}", encoder.bytes);
 
-        // These are the ones that `InstructionSet` asks the processor for, and `ret`.
-        use CpuidFeature::{AVX, AVX512BW, AVX512DQ, AVX512F, X64};
-        let found: &[CpuidFeature] =
-            if self == AVX2 { &[X64, AVX, CpuidFeature::AVX2] } else { &[X64, AVX, AVX512F, AVX512BW, AVX512DQ] };
+        // These are the ones that `InstructionSet` asks the processor for, and those of every x86-64.
+        use CpuidFeature::{AVX, AVX512_VBMI, AVX512BW, AVX512DQ, AVX512F, INTEL386, X64};
+        let found: &[CpuidFeature] = if self == AVX2 {
+            &[X64, INTEL386, AVX, CpuidFeature::AVX2]
+        } else {
+            &[X64, INTEL386, AVX, AVX512F, AVX512BW, AVX512DQ, AVX512_VBMI]
+        };
         let mut needed = decoded.iter().flat_map(Instruction::cpuid_features);
         assert!(needed.all(|feature| found.contains(feature)), "{expected:?} needs more than {found:?}");
     }
@@ -133,6 +141,7 @@ fn text(instruction: &Instruction) -> String {
             let (bytes, base) = (instruction.memory_size().size(), instruction.memory_base());
             format!("{bytes}[{base:?}{index}+{}]", instruction.memory_displacement64())
         }
+        OpKind::NearBranch64 => instruction.near_branch_target().to_string(),
         _ => instruction.immediate(position).to_string(),
     };
     let mut words = vec![format!("{:?}", instruction.mnemonic())];
@@ -180,7 +189,11 @@ fn computations() {
         }
         let expected = match width {
             AVX2 => vec![format!("vpblendvb {result} {b} {last} {a}")],
-            _ => vec![format!("vpmovb2m k1 {a}"), format!("vpblendmb {result} {b} {last} mask=k1")],
+            // In the manual's table of these numbers, they are `A ? C : B`, `B ? A : C` and `B ? C : A`.
+            _ if result == a => vec![format!("vpternlogd {result} {b} {last} {}", 0xac)],
+            _ if result == last => vec![format!("vpternlogd {result} {a} {b} {}", 0xe2)],
+            _ if result == b => vec![format!("vpternlogd {result} {a} {last} {}", 0xb8)],
+            _ => vec![format!("vmovdqa32 {result} {b}"), format!("vpternlogd {result} {a} {last} {}", 0xb8)],
         };
         check(Inst::Blend([0; 3]), &expected);
     }
@@ -217,7 +230,8 @@ fn moves() {
                 width.check(|it| it.store(cell, register), &stores);
             }
         }
-        width.check(Encoder::finish, &["vzeroupper".into(), "ret".into()]);
+        let ending = [&format!("add rsi {}", width.0), "cmp rsi rcx", "jb 0", "vzeroupper", "ret"];
+        width.check(Encoder::finish, &ending.map(String::from));
     }
 }
 

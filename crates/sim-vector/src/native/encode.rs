@@ -1,7 +1,7 @@
 //! Instructions as bytes: with a VEX prefix for AVX2, and an EVEX prefix for AVX-512.
 //!
-//! The arguments of a [piece](super::Piece) stay where they came: the memory in `rdi`, the first lane in `rsi`, and the
-//! constants in `rdx`. No other general register is used, and none that is used need be saved.
+//! The arguments of a [piece](super::Piece) stay where they came: the memory in `rdi`, the first lane in `rsi`, the
+//! constants in `rdx`, and the lane to stop at in `rcx`. No other general register is used, and none that is used need be saved.
 
 use super::builder::{Cell, Inst};
 use super::opcodes::*;
@@ -99,17 +99,35 @@ impl Encoder {
             Inst::Binary(opcode, _) | Inst::Commutative(opcode, _) | Inst::Compare(opcode, ..) => {
                 self.emit(opcode, result, a, last);
             }
-            Inst::Blend(_) if self.is_avx512() => {
-                self.emit(BYTES_TO_BITS, K1, 0, Operand::Register(a));
-                self.emit(BLEND_BY_BITS, result, b, last);
-            }
+            Inst::Blend(_) if self.is_avx512() => self.blend_by_logic(result, a, b, last),
             Inst::Blend(_) => self.emit(BLEND_BY_VECTOR.with(a << 4), result, b, last),
             Inst::Const(_) | Inst::Store { .. } | Inst::Pause => unreachable!("{inst:?} computes nothing"),
         }
     }
 
+    /// `mask ? yes : no`, bit by bit. The instruction overwrites its first operand, so that is whichever is in `result`.
+    fn blend_by_logic(&mut self, result: Register, mask: Register, no: Register, yes: Operand) {
+        // The truth tables of the three operands themselves.
+        let [first, second, third] = [0xf0, 0xcc, 0xaa];
+        let blend = |mask: u8, no: u8, yes: u8| TERNARY.with(mask & yes | !mask & no);
+        if result == mask {
+            self.emit(blend(first, second, third), result, no, yes);
+        } else if yes == Operand::Register(result) {
+            self.emit(blend(second, third, first), result, mask, Operand::Register(no));
+        } else {
+            if result != no {
+                self.reload(result, Operand::Register(no));
+            }
+            self.emit(blend(second, first, third), result, mask, yes);
+        }
+    }
+
     /// Ends the last piece.
     pub fn finish(&mut self) {
+        // `add rsi, width`, `cmp rsi, rcx`, and `jb` to the start.
+        self.bytes.extend([0x48, 0x83, 0xc6, self.width as u8, 0x48, 0x39, 0xce, 0x0f, 0x82]);
+        let length = self.bytes.len() + size_of::<u32>() - self.pieces[self.pieces.len() - 1];
+        self.bytes.extend((length as u32).wrapping_neg().to_le_bytes());
         // `vzeroupper`, without which the caller's SSE instructions would be slow, and `ret`.
         self.bytes.extend([0xc5, 0xf8, 0x77, 0xc3]);
     }
@@ -129,8 +147,7 @@ impl Encoder {
         let heeds_width = self.is_avx512() || [SHIFT_LEFT_FROM_32[1], SHIFT_RIGHT_FROM_32[1]].contains(&opcode);
         let middle = u8::from(opcode.is_wide && heeds_width) << 7 | (!vvvv & 15) << 3 | 1 << 2 | opcode.prefix;
         if self.is_avx512() {
-            let mask = if opcode == BLEND_BY_BITS { K1 } else { 0 };
-            self.bytes.extend([0x62, extensions | clear(reg, 4) << 4, middle, 1 << 6 | clear(vvvv, 4) << 3 | mask]);
+            self.bytes.extend([0x62, extensions | clear(reg, 4) << 4, middle, 1 << 6 | clear(vvvv, 4) << 3]);
         } else if opcode.map == 1 && direct < 8 {
             // The short form.
             self.bytes.extend([0xc5, extensions & 0x80 | middle]);

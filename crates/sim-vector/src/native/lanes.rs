@@ -28,15 +28,15 @@ impl Builder {
         Lanes { builder: self, size, count: size, vectors }
     }
 
-    /// The same `bytes` in every part of every vector.
-    pub fn pattern(&self, size: Size, bytes: [u8; 16]) -> Lanes<'_> {
-        let constant = self.constant(bytes);
+    /// `bytes` over and over, in every vector.
+    pub fn pattern(&self, size: Size, bytes: &[u8]) -> Lanes<'_> {
+        let constant = self.constant(std::array::from_fn(|index| bytes[index % bytes.len()]));
         self.lanes(size, |_| constant)
     }
 
     /// The low bits of `value` in every lane.
     pub fn splat(&self, size: Size, value: u64) -> Lanes<'_> {
-        self.pattern(size, std::array::from_fn(|index| value.to_le_bytes()[index % size]))
+        self.pattern(size, &value.to_le_bytes()[..size])
     }
 
     /// What a slot held when the routine began.

@@ -177,7 +177,11 @@ impl<'a> Lowering<'a> {
             let (Op::Lookup(table), index) = (self.graph[word].op, self.graph[word].args[0]) else { return None };
             Some((&self.graph.entries(table)[..=self.graph.max(index) as usize], self.number(index, 1)))
         };
-        tables::sum(&lookups.iter().filter_map(table).collect::<Vec<(&[u64], Lanes<'a>)>>(), bits)
+        tables::sum(
+            &lookups.iter().filter_map(table).collect::<Vec<(&[u64], Lanes<'a>)>>(),
+            bits,
+            self.target.set.level(),
+        )
     }
 
     /// `Div` or `Rem`, if lanes can do it.

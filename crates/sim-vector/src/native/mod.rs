@@ -1,7 +1,7 @@
 //! Programs as machine code, for AVX2 and AVX-512.
 //!
-//! The code does a whole routine for one *strip* of lanes, as many as a vector has bytes. It has no branch and no
-//! call, and no address in it depends on data. Where a routine needs a [`ScalarStep`], the code returns, and a next
+//! The code does a whole routine for one *strip* of lanes, as many as a vector has bytes. It has no call and no
+//! branch but that to the next strip, and no address in it depends on data. Where a routine needs a [`ScalarStep`], the code returns, and a next
 //! piece of it goes on after that step.
 
 mod allocate;
@@ -16,11 +16,11 @@ mod opcodes;
 mod tables;
 
 use memmap2::{Mmap, MmapMut};
+use sim_core::simd::Level;
 use sim_lower::{Graph, Routine, Value};
 
 use self::builder::Builder;
 use self::encode::Encoder;
-use crate::instruction_set::Level;
 use crate::lane::{BLOCK, Line, size_for};
 use crate::layout::Space;
 use crate::program::{Program, Target};
@@ -29,8 +29,9 @@ use crate::scalar::{Rams, ScalarStep};
 /// The code for more operations on vectors than this would be larger than any cache, and take a second to make.
 const MOST_OPERATIONS: usize = 300_000;
 
-/// A piece of code. It takes the memory, the first lane of the strip, and the constants.
-type Piece = unsafe extern "sysv64" fn(*mut Line, usize, *const Line);
+/// A piece of code. It takes the memory, the first lane of a strip, the constants, and a lane at which to stop. It
+/// does one strip at least.
+type Piece = unsafe extern "sysv64" fn(*mut Line, usize, *const Line, usize);
 
 pub(crate) struct Native {
     code: Mmap,
@@ -54,7 +55,7 @@ impl Native {
         }
         let builder = Builder::default();
         let (steps, taken) = lower::lower(&builder, graph, routine, target);
-        let (listing, width) = (builder.finish(), if target.set.level() == Level::Avx512 { 64 } else { 32 });
+        let (listing, width) = (builder.finish(), if target.set.level() >= Level::Avx512 { 64 } else { 32 });
         let mut encoder = Encoder::new(width);
         let lines = allocate::allocate(&listing, taken, &mut encoder);
         // Every address must fit a displacement.
@@ -63,9 +64,8 @@ impl Native {
         let mut code = MmapMut::map_anon(encoder.bytes.len()).ok()?;
         code.copy_from_slice(&encoder.bytes);
         let mut constants = vec![Line([0; BLOCK]); (listing.constants.len() * width).div_ceil(BLOCK)];
-        let parts = constants.iter_mut().flat_map(|line| line.0.as_chunks_mut::<16>().0);
-        let copies = listing.constants.iter().flat_map(|bytes| std::iter::repeat_n(bytes, width / 16));
-        parts.zip(copies).for_each(|(part, bytes)| *part = *bytes);
+        let vectors = constants.iter_mut().flat_map(|line| line.0.chunks_mut(width));
+        vectors.zip(&listing.constants).for_each(|(vector, bytes)| vector.copy_from_slice(&bytes[..width]));
 
         let (space, Encoder { pieces, instructions, .. }) = (Space { lines, ..target.layout.rest }, encoder);
         Some(Self { code: code.make_exec().ok()?, pieces, steps, constants, width, space, instructions })
@@ -84,13 +84,15 @@ impl Program for Native {
     #[expect(unsafe_code, reason = "calling generated code")]
     fn run(&self, memory: &mut [Line], rams: &mut Rams, count: usize) {
         assert!(count <= self.space.blocks * BLOCK && self.space.lines <= memory.len());
-        for first in (0..count).step_by(self.width) {
+        // What one piece leaves to the next has room for one strip only.
+        let together = if self.steps.is_empty() { count.max(1) } else { self.width };
+        for first in (0..count).step_by(together) {
             for (index, &start) in self.pieces.iter().enumerate() {
                 // SAFETY: A function starts there, in instructions that an `InstructionSet` has found. By the assertion
                 // and the rule of `space` it touches only `memory`, and reads only the constants made with it.
                 unsafe {
                     let piece = std::mem::transmute::<*const u8, Piece>(self.code[start..].as_ptr());
-                    piece(memory.as_mut_ptr(), first, self.constants.as_ptr());
+                    piece(memory.as_mut_ptr(), first, self.constants.as_ptr(), first + together);
                 }
                 if let Some(step) = self.steps.get(index) {
                     step.run(memory, rams, self.width.min(count - first));

@@ -76,6 +76,8 @@ pub(super) const UPPER_HALVES: Opcode = SHUFFLE_32.with(0b11_01_11_01);
 pub(super) const PACK_FROM_16: [Opcode; 3] = [op(0x67), op(0x38_2b), LOWER_HALVES];
 pub(super) const SIGNED_PACK_FROM_16: [Opcode; 3] = [op(0x63), op(0x6b), LOWER_HALVES];
 pub(super) const SHUFFLE_8: Opcode = op(0x38_00);
+/// With VBMI only. The indices come first, and then the table.
+pub(super) const PERMUTE_8: Opcode = op(0x38_8d);
 
 pub(super) const TO_F32: Opcode = op(0x5b).prefixed(0);
 pub(super) const ADD_F64: Opcode = wide(0x58);
@@ -92,8 +94,8 @@ pub(super) const EXTRACT_PART: Opcode = op(0x3a_39);
 
 /// AVX2 only.
 pub(super) const BLEND_BY_VECTOR: Opcode = op(0x3a_4c);
+/// AVX-512 only. Any function of three bits, by its truth table. The result takes the place of the first.
+pub(super) const TERNARY: Opcode = op(0x3a_25);
 /// AVX-512 only, where a comparison gives a register of bits.
-pub(super) const BLEND_BY_BITS: Opcode = op(0x38_66);
-pub(super) const BYTES_TO_BITS: Opcode = op(0x38_29).prefixed(2);
 pub(super) const BITS_TO_LANES: [Opcode; 4] =
     [op(0x38_28).prefixed(2), wide(0x38_28).prefixed(2), op(0x38_38).prefixed(2), wide(0x38_38).prefixed(2)];

@@ -1,12 +1,14 @@
 //! Tables with a byte for their index, and sums of them, by the byte shuffle.
 //!
-//! Each byte of the entries is a table of its own, a *plane*, and a shuffle reads from a row of 16 of them.
+//! Each byte of the entries is a table of its own, a *plane*, and a shuffle reads from a row of 16 of them. Where
+//! there is a permutation of bytes, a row has 64.
 
 use rustc_hash::FxHashMap;
+use sim_core::simd::Level;
 use sim_lower::{Graph, Op, Value};
 
 use super::lanes::Lanes;
-use super::opcodes::{SATURATING_ADD_8, SHUFFLE_8};
+use super::opcodes::{PERMUTE_8, SATURATING_ADD_8, SHUFFLE_8};
 use crate::lane::size_for;
 use crate::scalar::SHORT_TABLE;
 
@@ -38,11 +40,13 @@ pub(super) fn terms(graph: &Graph, sum: Value, uses: &FxHashMap<Value, usize>) -
 }
 
 /// The low `bits` of the sum of each table's entry at its index.
-pub(super) fn sum<'a>(tables: &[(&[u64], Lanes<'a>)], bits: u32) -> Lanes<'a> {
+pub(super) fn sum<'a>(tables: &[(&[u64], Lanes<'a>)], bits: u32, level: Level) -> Lanes<'a> {
+    let read = if level >= Level::Avx512Vbmi2 { permute } else { shuffle };
     let zero = tables[0].1.splat(0);
     let (mut planes, mut carries) = (vec![zero; size_for(bits)], None);
     for (byte, plane) in planes.iter_mut().enumerate().take(bits.div_ceil(8) as usize) {
-        let bytes: Vec<Lanes<'a>> = tables.iter().map(|&(entries, index)| read(entries, byte, index)).collect();
+        let bytes: Vec<Lanes<'a>> =
+            tables.iter().map(|&(entries, index)| read(&self::plane(entries, byte), index)).collect();
         *plane = match bytes[..] {
             [only] => only,
             _ => add_bytes(&bytes, &mut carries),
@@ -55,21 +59,37 @@ pub(super) fn sum<'a>(tables: &[(&[u64], Lanes<'a>)], bits: u32) -> Lanes<'a> {
     planes[0]
 }
 
-/// One `byte` of the entry at `index`.
-fn read<'a>(entries: &[u64], byte: usize, index: Lanes<'a>) -> Lanes<'a> {
-    let row = |(row, start): (&[u64], u64)| {
-        let bytes = std::array::from_fn(|column| row.get(column).map_or(0, |entry| entry.to_le_bytes()[byte]));
+/// One `byte` of each entry.
+fn plane(entries: &[u64], byte: usize) -> Vec<u8> {
+    entries.iter().map(|entry| entry.to_le_bytes()[byte]).collect()
+}
+
+/// The rows of `plane` that are not all zeros, each with the index of its first entry.
+fn rows(plane: &[u8], length: usize) -> impl Iterator<Item = (&[u8], u64)> {
+    plane.chunks(length).zip((0..).step_by(length)).filter(|(row, _)| row.iter().any(|&entry| entry != 0))
+}
+
+/// The entry of `plane` at `index`.
+fn shuffle<'a>(plane: &[u8], index: Lanes<'a>) -> Lanes<'a> {
+    let row = |(row, start): (&[u8], u64)| {
+        let row: [u8; 16] = std::array::from_fn(|column| row.get(column).copied().unwrap_or(0));
         // A shuffle gives 0 for an index of 128 or more, which this makes of those in other rows.
-        let column = match (entries.len(), start) {
+        let column = match (plane.len(), start) {
             (..=16, _) => index,
             (_, 0) => index.commutative(SATURATING_ADD_8, index.splat(128 - 16)),
             _ => (index ^ start).commutative(SATURATING_ADD_8, index.splat(128 - 16)),
         };
-        index.builder.pattern(1, bytes).binary(SHUFFLE_8, column)
+        index.builder.pattern(1, &row).binary(SHUFFLE_8, column)
     };
-    let rows = entries.chunks(16).zip((0..).step_by(16));
-    let rows = rows.filter(|(row, _)| row.iter().any(|entry| entry.to_le_bytes()[byte] != 0));
-    rows.map(row).reduce(|a, b| a | b).unwrap_or(index.splat(0))
+    rows(plane, 16).map(row).reduce(|a, b| a | b).unwrap_or(index.splat(0))
+}
+
+/// The same. A permutation looks only at the low 6 bits of the index.
+fn permute<'a>(plane: &[u8], index: Lanes<'a>) -> Lanes<'a> {
+    rows(plane, 64).fold(index.splat(0), |others, (row, start)| {
+        let entry = index.binary(PERMUTE_8, index.builder.pattern(1, row));
+        if plane.len() <= 64 { entry } else { (index & !63).equals(index.splat(start)).select(entry, others) }
+    })
 }
 
 /// The low byte of the sum of `bytes` and `carries`. The rest of it goes to `carries`.

@@ -3,8 +3,9 @@
 
 use std::arch::x86_64::*;
 
+use sim_core::simd::Level;
+
 use crate::InstructionSet;
-use crate::instruction_set::Level;
 use crate::lane::{BLOCK, Line};
 
 /// The lanes that one store takes, and those that one load brings.
@@ -25,7 +26,7 @@ pub(super) struct Avx2 {
 
 impl Avx2 {
     pub fn new(set: InstructionSet) -> Option<Self> {
-        (set.level() != Level::Portable).then(|| Self { shuffles: Vec::new() })
+        (set.level() >= Level::Avx2).then(|| Self { shuffles: Vec::new() })
     }
 
     /// A bit for each of `flags` that is 0.

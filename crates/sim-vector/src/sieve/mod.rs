@@ -2,6 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 
 use std::cell::Cell;
 
@@ -15,6 +17,9 @@ pub(crate) const SCALAR_COPY: usize = 48;
 #[cfg(target_arch = "x86_64")]
 const SHUFFLED_COPY: usize = 12;
 
+/// The same for each byte of a lane, by compression: it is about as many instructions for a strip.
+const COMPRESSED_COPY: usize = 3;
+
 /// Which of the first lanes of a group are kept.
 pub(crate) struct Sieve {
     /// A word for each block, with a bit for each lane.
@@ -25,6 +30,8 @@ pub(crate) struct Sieve {
     moves: Vec<(usize, usize)>,
     #[cfg(target_arch = "x86_64")]
     avx2: Option<avx2::Avx2>,
+    #[cfg(target_arch = "x86_64")]
+    avx512: Option<avx512::Avx512>,
 }
 
 impl Sieve {
@@ -36,12 +43,22 @@ impl Sieve {
             moves: Vec::new(),
             #[cfg(target_arch = "x86_64")]
             avx2: avx2::Avx2::new(set),
+            #[cfg(target_arch = "x86_64")]
+            avx512: avx512::Avx512::new(set),
+        }
+    }
+
+    fn compresses(&self) -> bool {
+        cfg_select! {
+            target_arch = "x86_64" => self.avx512.is_some(),
+            _ => false,
         }
     }
 
     /// What it costs to sift a column.
     pub fn cost(&self, size: Size) -> usize {
         match size {
+            _ if self.compresses() => COMPRESSED_COPY * size,
             #[cfg(target_arch = "x86_64")]
             1 if self.avx2.is_some() => SHUFFLED_COPY,
             _ => SCALAR_COPY,
@@ -81,13 +98,17 @@ impl Sieve {
     /// That may be the front of the same group. Up to a line after those lanes is overwritten too.
     #[inline(always)]
     pub fn sift(&mut self, memory: &mut [Line], columns: &[Place], from: usize, (to, start): (usize, usize)) {
-        pick(self.kept.iter().copied(), &mut self.picked);
+        if !self.compresses() {
+            pick(self.kept.iter().copied(), &mut self.picked);
+        }
         for size in [1, 2, 4, 8] {
             let lane = |group: usize, place: &Place| Place { line: group + place.line, size }.first_lane();
             let columns = columns.iter().filter(|place| place.size == size);
             self.moves.clear();
             self.moves.extend(columns.map(|place| (lane(from, place), lane(to, place) + start)));
             match size {
+                #[cfg(target_arch = "x86_64")]
+                _ if let Some(avx512) = &self.avx512 => avx512.compress(memory, size, &self.moves, &self.kept),
                 #[cfg(target_arch = "x86_64")]
                 1 if let Some(avx2) = &mut self.avx2 => avx2.gather_bytes(memory, &mut self.moves, &self.picked),
                 _ => with_lane!(size, T => gather(lanes_mut::<T>(memory), &self.moves, &self.picked)),

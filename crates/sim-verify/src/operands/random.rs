@@ -9,6 +9,7 @@ use std::iter::successors;
 use std::ops::{Range, RangeInclusive};
 
 use num_bigint::{BigInt, Sign};
+use sim_core::simd::Level;
 use sim_core::{Batch, Design, Draw, Encoding};
 
 use crate::field::Field;
@@ -69,27 +70,37 @@ impl Uniform {
         Self { last, bias: ((1 << 64) % (u128::from(last) + 1)) as u64 }
     }
 
-    /// A [sample](Rng::sample) from each rng. Most sweeps draw only here, so the rare retry is kept out of the loop.
+    /// A [sample](Rng::sample) from each rng. Most sweeps draw only here, so it is written for vector instructions.
     fn fill(self, rng: impl Fn(usize) -> Rng, column: &mut [u64]) {
-        #[cold]
-        #[inline(never)]
-        fn retry(mut rng: Rng, uniform: Uniform) -> u64 {
-            rng.sample(uniform)
+        let is_settled = Level::best().run(
+            #[inline(always)]
+            || self.try_first_words(&rng, column),
+        );
+        if !is_settled {
+            column.iter_mut().enumerate().for_each(|(index, word)| *word = rng(index).sample(self));
         }
+    }
 
-        let Some(values) = self.last.checked_add(1) else {
-            return column.iter_mut().enumerate().for_each(|(index, word)| *word = rng(index).word());
-        };
-        let sample = |first: usize, words: &mut [u64]| {
-            for (index, word) in (first..).zip(words) {
-                let mut rng = rng(index);
-                let (fraction, value) = rng.word().carrying_mul(values, 0);
-                *word = if fraction >= self.bias { value } else { retry(rng, self) };
+    /// Takes the first word of each rng, and says whether it is certain that none would be turned down. Where there
+    /// are too many values for that to be likely, it does not try.
+    #[inline(always)]
+    fn try_first_words(self, rng: impl Fn(usize) -> Rng, column: &mut [u64]) -> bool {
+        let words = column.iter_mut().enumerate().map(|(index, value)| (rng(index).word(), value));
+        let mut is_settled = true;
+        match u32::try_from(self.last.saturating_add(1)) {
+            _ if self.bias == 0 && self.last > 0 => {
+                words.for_each(|(word, value)| *value = word >> self.last.leading_zeros())
             }
-        };
-        let (chunks, rest) = column.as_chunks_mut::<4>();
-        chunks.iter_mut().enumerate().for_each(|(index, chunk)| sample(4 * index, chunk));
-        sample(4 * chunks.len(), rest);
+            // The product by halves. The bias is below 2^32, so a fraction that is lower has an upper half of 0.
+            Ok(values) => words.for_each(|(word, value)| {
+                let [low, high] = [word as u32, (word >> 32) as u32].map(|half| u64::from(half) * u64::from(values));
+                let upper = high + (low >> 32);
+                *value = upper >> 32;
+                is_settled &= upper as u32 != 0;
+            }),
+            Err(_) => return false,
+        }
+        is_settled
     }
 }
 
@@ -253,4 +264,21 @@ fn corners(range: &RangeInclusive<BigInt>, encoding: &Encoding) -> Vec<RangeIncl
     let marks = marks.chain([range.start().clone(), range.end().clone()]);
     let near = marks.flat_map(|mark| [&mark - 1, &mark + 1, mark]).filter(|value| range.contains(value));
     near.collect::<BTreeSet<BigInt>>().into_iter().map(|value| value.clone()..=value).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Rng, Uniform, WORD_STEP};
+
+    /// Each rng's first word is 0 at one index, and that is turned down unless the number of values is a power of 2.
+    #[test]
+    fn a_column_has_the_samples_that_would_be_drawn_one_by_one() {
+        let lasts = [0, 1, 2, 999, (1 << 32) - 2, (1 << 32) - 1, 1 << 32, 3 << 61, u64::MAX - 1, u64::MAX];
+        for (last, unlucky) in lasts.into_iter().flat_map(|last| [(last, 37), (last, 1000)]) {
+            let (uniform, mut column) = (Uniform::new(last), vec![0; 101]);
+            let rng = |index: usize| Rng((index as u64).wrapping_sub(unlucky).wrapping_sub(WORD_STEP));
+            uniform.fill(rng, &mut column);
+            assert_eq!(column, Vec::from_iter((0..101).map(|index| rng(index).sample(uniform))), "up to {last}");
+        }
+    }
 }

@@ -14,7 +14,8 @@ fn check(rng: &mut Rng, design: &Design, runs: usize, limit: u64) -> Vec<Verdict
     plan.keeps_outputs = rng.bool();
     plan.traffic = Traffic::asked(design, Some(rng.u32(1..12)), idle, stall, rng.bool()).filter(|_| rng.u8(..6) > 0);
     let mut batch = random_batch(rng, design, runs);
-    let seed = |_| if rng.u8(..8) == 0 { 0 } else { rng.u64(1..1 << 32) };
+    let has_gaps = rng.bool();
+    let seed = |_| if has_gaps && rng.u8(..8) == 0 { 0 } else { rng.u64(1..1 << 32) };
     batch.operands.extend(plan.traffic.map(|_| (0..runs).map(seed).collect()));
 
     let vectors = InstructionSet::available().into_iter().map(|set| Vector::with_instruction_set(plan, set));
