@@ -1,10 +1,11 @@
 //! Sweeps on the compiled engine.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use sim_core::{Batch, BatchEngine, Cursor, Plan, Results, Stopped, Verdict, Worker};
-use sim_lower::{Bench, Slot};
+use sim_lower::{Bench, Series, Slot};
 
 use crate::code::{Code, Unavailable};
 use crate::state::State;
@@ -14,6 +15,11 @@ const LAUNCH: usize = 0;
 const EDGE: usize = 1;
 const CHECK: usize = 2;
 const RESUME: usize = 3;
+/// In place of them all.
+const SERIES: usize = 0;
+
+/// A bench of more operations than this gains nothing as a series, and takes longer to compile in one piece.
+const LONGEST_IN_SERIES: usize = 2000;
 
 /// How many operations are simulated between two looks at the flag that stops a batch.
 const BURST_OPERATIONS: usize = 1 << 24;
@@ -22,6 +28,7 @@ const BURST_OPERATIONS: usize = 1 << 24;
 pub struct CompiledBatches<'a> {
     plan: Plan<'a>,
     bench: Bench,
+    series: Option<Series>,
     code: Arc<Code>,
 }
 
@@ -29,9 +36,15 @@ impl<'a> CompiledBatches<'a> {
     /// Compiles the design of `plan` and its spec.
     pub fn new(plan: Plan<'a>) -> Result<Self, Unavailable> {
         let mut bench = Bench::new(&plan);
-        let routines: Vec<_> = [&bench.launch, &bench.edge, &bench.check].into_iter().chain(&bench.resume).collect();
+        let (graph, routines) = bench.routines_mut();
+        let is_short = routines.map(|routine| routine.cone(graph).len()).sum::<usize>() <= LONGEST_IN_SERIES;
+        let series = if is_short { Series::new(&mut bench) } else { None };
+        let routines = match &series {
+            Some(series) => vec![&series.routine],
+            None => [&bench.launch, &bench.edge, &bench.check].into_iter().chain(&bench.resume).collect(),
+        };
         let code = Code::compile(std::mem::take(&mut bench.graph), &routines)?;
-        Ok(Self { plan, bench, code })
+        Ok(Self { plan, bench, series, code })
     }
 }
 
@@ -42,13 +55,15 @@ impl BatchEngine for CompiledBatches<'_> {
 
     fn worker(&self) -> Box<dyn Worker + '_> {
         let burst = (BURST_OPERATIONS / self.plan.design.netlist.signals().len().max(1)).max(1) as u64;
-        Box::new(Runner { plan: &self.plan, bench: &self.bench, state: State::new(&self.code), burst })
+        let Self { plan, bench, series, code } = self;
+        Box::new(Runner { plan, bench, series: series.as_ref(), state: State::new(code), burst })
     }
 }
 
 struct Runner<'a> {
     plan: &'a Plan<'a>,
     bench: &'a Bench,
+    series: Option<&'a Series>,
     state: State,
     /// The most edges between two looks at the flag.
     burst: u64,
@@ -57,6 +72,11 @@ struct Runner<'a> {
 impl Worker for Runner<'_> {
     fn run(&mut self, batch: &Batch, results: &mut Results, stop: &AtomicBool) -> Result<(), Stopped> {
         results.resize(self.plan, batch.runs);
+        if let Some(series) = self.series {
+            let mut parts =
+                (0..batch.runs).step_by(Series::LONGEST).map(|first| first..batch.runs.min(first + Series::LONGEST));
+            return parts.try_for_each(|runs| self.run_series(series, batch, runs, results, stop));
+        }
         let mut verdicts = std::mem::take(&mut results.verdicts);
         let places = self.bench.numbers.iter().map(|&slot| self.state.place(slot));
         let columns = results.columns_mut().map(Vec::as_mut_slice).zip(places).collect();
@@ -66,7 +86,7 @@ impl Worker for Runner<'_> {
     }
 }
 
-/// The results of a batch, with everything looked up once. A short run takes less time than that does.
+/// The results of a batch, with everything looked up once.
 struct Reports<'a> {
     verdicts: &'a mut [Verdict],
     /// Each with the [place](State::place) of its slot. The first has the cycles.
@@ -80,6 +100,37 @@ impl Reports<'_> {
 }
 
 impl Runner<'_> {
+    fn run_series(
+        &mut self,
+        series: &Series,
+        batch: &Batch,
+        runs: Range<usize>,
+        results: &mut Results,
+        stop: &AtomicBool,
+    ) -> Result<(), Stopped> {
+        let state = &mut self.state;
+        series
+            .operands
+            .iter()
+            .zip(&batch.operands)
+            .for_each(|(&ram, column)| state.write(ram, 0, &column[runs.clone()]));
+        state.set(series.index, 0);
+        state.set(series.end, runs.len() as u64 + 1);
+        state.set(self.bench.is_over, 1);
+        // The first step checks a run that never was, which would spoil a profile in which all runs pass.
+        state.general(SERIES, 1);
+        while state.run(SERIES, self.burst) == self.burst {
+            Stopped::check(stop)?;
+        }
+        let reported = |ram| &state.ram(ram)[1..=runs.len()];
+        let verdicts = results.verdicts[runs.clone()].iter_mut().zip(reported(series.verdicts));
+        verdicts.for_each(|(verdict, &code)| *verdict = Verdict::ALL[code as usize]);
+        for (column, &ram) in results.columns_mut().zip(&series.numbers) {
+            column[runs.clone()].copy_from_slice(reported(ram));
+        }
+        Stopped::check(stop)
+    }
+
     fn run_all(&mut self, batch: &Batch, results: &mut Reports<'_>, stop: &AtomicBool) -> Result<(), Stopped> {
         if let Some(traffic) = self.plan.traffic {
             results.verdicts.fill(Verdict::Skipped);

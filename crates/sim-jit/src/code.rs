@@ -16,6 +16,7 @@ use sim_lower::{Graph, Op, Routine, mask};
 
 use crate::emit::{Emitter, signature};
 use crate::layout::Layout;
+use crate::remainders;
 use crate::schedule::general;
 use crate::stage::{self, LONGEST, Stages};
 use crate::step::Loop;
@@ -65,6 +66,7 @@ impl Code {
         let (mut entries, mut tunable) = (Vec::new(), Vec::new());
         for routine in routines {
             let routine = routine.with_banks(&mut graph).narrow(&mut graph).tabulate(&mut graph, table_price);
+            let routine = remainders::by_tables(&mut graph, &routine);
             let order = routine.cone(&graph);
             entries.push(match order.len() + routine.stores.len() {
                 ..=LONGEST => Entry::Whole(routine.clone()),

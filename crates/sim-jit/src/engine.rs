@@ -125,14 +125,14 @@ impl Engine for Compiled<'_> {
 
     fn peek_ram(&self, memory: usize, address: u32) -> Option<Bits> {
         let width = self.netlist.memories().get(memory).filter(|it| it.is_writable_at(address))?.width;
-        let words = self.machine.rams(memory).map(|ram| self.state.read(ram, address as usize));
+        let words = self.machine.rams(memory).map(|ram| self.state.ram(ram)[address as usize]);
         Some(Bits::from_words(Vec::from_iter(words), width))
     }
 
     fn poke_ram(&mut self, memory: usize, address: u32, value: &Bits) -> Option<()> {
         self.netlist.memories().get(memory).filter(|it| it.is_writable_at(address) && it.width == value.width())?;
         let words = self.machine.rams(memory).zip(value.words());
-        words.for_each(|(ram, &word)| self.state.write(ram, address as usize, word));
+        words.for_each(|(ram, &word)| self.state.write(ram, address as usize, &[word]));
         self.is_observed = false;
         Some(())
     }

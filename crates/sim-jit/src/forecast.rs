@@ -171,7 +171,7 @@ impl<'a> Model<'a> {
             for &[enable, address, data, mask] in &self.writes {
                 goals.push(control(enable));
                 if steady[enable] != Some(0) {
-                    goals.extend([address, data, mask].map(|position| (position, Demand::Data)));
+                    goals.extend([(address, Demand::Data), control(data), (mask, Demand::Data)]);
                     cost += 3;
                 }
             }

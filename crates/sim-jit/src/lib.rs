@@ -28,6 +28,7 @@ mod layout;
 mod number;
 mod path;
 mod profile;
+mod remainders;
 mod schedule;
 mod stage;
 mod state;

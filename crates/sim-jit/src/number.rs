@@ -232,18 +232,6 @@ impl Emitter<'_> {
                 self.builder.ins().select(is_negative, raised, difference)
             }
             (Op::Div, &[a, b]) => self.quotient([a, b], &inst.args),
-            // The fraction of a short quotient, in 32 bits, times the divisor: Lemire, Kaser and Kurz, "Faster Remainder
-            // by Direct Computation", theorem 1.
-            (Op::Rem, &[a, b])
-                if let Some(divisor @ 2..) = graph.as_const(inst.args[1])
-                    && graph[inst.args[0]].bits + graph[inst.args[1]].bits <= 32 =>
-            {
-                let low = ins.ireduce(I32, a);
-                let fraction = self.builder.ins().imul_imm_u(low, (1u64 << 32).div_ceil(divisor).cast_signed());
-                let fraction = self.builder.ins().uextend(I64, fraction);
-                let scaled = self.builder.ins().imul(fraction, b);
-                self.builder.ins().ushr_imm_u(scaled, 32)
-            }
             (Op::Rem, &[a, b]) => {
                 let quotient = self.quotient([a, b], &inst.args);
                 let multiple = self.builder.ins().imul(quotient, b);

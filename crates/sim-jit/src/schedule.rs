@@ -68,8 +68,9 @@ impl Scheduler<'_> {
     /// Steps that make the changes of `routine`, whether or not it halts.
     pub fn commit(self, routine: &Routine) -> Vec<Step> {
         let roots = &routine.roots()[1..];
-        let slots = routine.stores.iter().map(|&(slot, _)| Some(slot)).chain(std::iter::repeat(None));
-        let goals: Vec<Goal> = roots.iter().copied().zip(slots).collect();
+        // What is written comes first. It is a few words, where it may be made of many slots that are about to change.
+        let written = roots[routine.stores.len()..].iter().map(|&word| (word, None));
+        let goals: Vec<Goal> = written.chain(routine.stores.iter().map(|&(slot, word)| (word, Some(slot)))).collect();
         let mut steps = Schedule::new(self, roots).steps(ROOT, &goals);
         steps.extend(routine.writes.iter().copied().map(Step::Write));
         save_overwritten(self.graph, &mut steps);
@@ -98,6 +99,8 @@ struct Place {
     /// other, so they may share a group.
     height: usize,
     uses: usize,
+    /// How many registers it takes to compute, if nothing is shared: the number of Sethi and Ullman.
+    need: u32,
 }
 
 struct Group {
@@ -147,7 +150,8 @@ impl<'a> Schedule<'a> {
         roots.iter().for_each(|&root| uses.entry(root).or_default().push((ROOT, None)));
 
         let is_free = |word: Value| graph[word].args.is_empty() || ready.contains(&word);
-        for word in graph.cone(roots.iter().copied(), is_free).into_iter().rev() {
+        let order = graph.cone(roots.iter().copied(), is_free);
+        for &word in order.iter().rev() {
             let mut place = schedule.place(word, &uses.remove(&word).unwrap_or_default());
             let (Place { region, height, .. }, args) = (&place, &graph[word].args);
             let (region, height, depth) = (*region, *height, schedule.depth(*region));
@@ -186,7 +190,23 @@ impl<'a> Schedule<'a> {
         for group in (0..schedule.groups.len()).rev() {
             schedule.charge(schedule.groups[group].region, schedule.groups[group].weight());
         }
+        for &word in &order {
+            let need =
+                schedule.neediest_last(word).iter().rev().zip(0..).map(|(&arg, held)| schedule.need(arg) + held).max();
+            schedule.places.entry(word).and_modify(|place| place.need = need.unwrap_or(0).max(1));
+        }
         schedule
+    }
+
+    fn need(&self, word: Value) -> u32 {
+        self.places.get(&word).map_or(0, |place| place.need)
+    }
+
+    /// The arguments of `word`, in the reverse of the order that holds the fewest values at once.
+    fn neediest_last(&self, word: Value) -> Vec<Value> {
+        let mut args: Vec<Value> = self.graph[word].args.iter().rev().copied().collect();
+        args.sort_by_key(|&arg| self.need(arg));
+        args
     }
 
     fn charge(&mut self, region: Region, weight: usize) {
@@ -225,7 +245,7 @@ impl<'a> Schedule<'a> {
                 }
             });
         }
-        Place { region, item: Item::Operation(word), height, uses: uses.len() }
+        Place { region, item: Item::Operation(word), height, uses: uses.len(), need: 1 }
     }
 
     fn steps(&mut self, region: Region, goals: &[Goal]) -> Vec<Step> {
@@ -250,8 +270,9 @@ impl<'a> Schedule<'a> {
         let (mut stack, mut next): (Vec<(Item, Vec<Value>)>, _) = (Vec::new(), Some(goal));
         loop {
             let item = next.and_then(|word| self.places.get(&word)).filter(|it| it.region == region).map(|it| it.item);
-            stack.extend(item.filter(|&item| self.visited.insert(item)).map(|item| match item {
-                Item::Operation(word) => (item, self.graph[word].args.iter().rev().copied().collect()),
+            let item = item.filter(|&item| self.visited.insert(item));
+            stack.extend(item.map(|item| match item {
+                Item::Operation(word) => (item, self.neediest_last(word)),
                 Item::Group(group) => (item, std::mem::take(&mut self.groups[group].needs)),
             }));
             let Some((_, needs)) = stack.last_mut() else { return };

@@ -71,13 +71,15 @@ impl State {
         self.buffer.words[self.buffer.slots[slot.index()]] = value & self.code.slot_masks[slot.index()];
     }
 
-    pub fn read(&self, ram: RamId, address: usize) -> u64 {
-        self.buffer.words[self.buffer.rams[ram.index()].clone()][address]
+    pub fn ram(&self, ram: RamId) -> &[u64] {
+        &self.buffer.words[self.buffer.rams[ram.index()].clone()]
     }
 
-    pub fn write(&mut self, ram: RamId, address: usize, value: u64) {
+    /// Writes `values` from `address` on.
+    pub fn write(&mut self, ram: RamId, address: usize, values: &[u64]) {
         let kept = mask(self.code.graph.rams()[ram.index()].bits);
-        self.buffer.words[self.buffer.rams[ram.index()].clone()][address] = value & kept;
+        let words = &mut self.buffer.words[self.buffer.rams[ram.index()].clone()][address..address + values.len()];
+        words.iter_mut().zip(values).for_each(|(word, value)| *word = value & kept);
     }
 
     /// Leaves alone the RAMs that are made of slots.
@@ -145,8 +147,9 @@ impl State {
         count - left
     }
 
+    /// As [`run`](Self::run), in general code and unseen by the tuner.
     #[inline(never)]
-    fn general(&mut self, routine: usize, count: u64) -> u64 {
+    pub fn general(&mut self, routine: usize, count: u64) -> u64 {
         let buffer = &mut self.buffer;
         match &self.code.entries[routine] {
             Entry::Whole(function) => count - call(*function, buffer, count).0,

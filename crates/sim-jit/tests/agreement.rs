@@ -72,7 +72,9 @@ fn batches_agree() {
         let design = random_design(&mut rng, shape);
         let mut plan = Plan::new(&design, [0, 1, 2, 7, 20, 20][rng.usize(..6)]);
         plan.keeps_outputs = rng.u8(..4) > 0;
-        let batch = random_batch(&mut rng, &design, 30);
+        // Now and then there are more runs than one series has.
+        let runs = if rng.u8(..20) == 0 { 520 } else { 30 };
+        let batch = random_batch(&mut rng, &design, runs);
         verdicts.extend(assert_batches_agree(plan, &[&CompiledBatches::new(plan).unwrap()], &batch));
     }
     assert!(Verdict::ALL.iter().all(|verdict| verdicts.contains(verdict)));

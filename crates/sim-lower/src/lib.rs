@@ -25,7 +25,7 @@ mod tabulate;
 mod value_map;
 mod wide;
 
-pub use bench::{Bench, Overlap};
+pub use bench::{Bench, Overlap, Series};
 pub use columns::{Column, Columns, ROWS};
 pub use graph::{Graph, Ram, Substitution};
 pub use inst::{Inst, Op, RamId, Slot, TableId, Value, bit_length, mask};

@@ -135,6 +135,10 @@ impl Graph {
             Or if opposite => self.constant(1),
             Or if let Some(rest) = self.unless(a, b) => self.binary(Or, rest, b),
             Or if let Some(rest) = self.unless(b, a) => self.binary(Or, rest, a),
+            Or if let Some([low, high]) = self.as_at_most(a, b).or(self.as_at_most(b, a)) => {
+                let is_above = self.binary(Less, high, low);
+                self.not(is_above)
+            }
             Or if let Some(field) = self.rejoin(a, b) => self.low(field, bits),
             // A mask of copies of one bit is a choice, and what it masks need not be computed.
             And if let Some(bit) = self.as_spread(a, bits) => self.make(Select, bits, &[bit, b, zero]),
@@ -194,6 +198,18 @@ impl Graph {
         let (Op::And, &[a, b]) = (self[word].op, &self[word].args[..]) else { return None };
         let rest = [(a, b), (b, a)].into_iter().find(|&(_, other)| self.as_not(other) == Some(bit))?.0;
         (self.max(rest) == 1 && self[rest].op != Op::And).then_some(rest)
+    }
+
+    /// The sides of `less`, if `equal` says whether they are equal. They may have had their sign bits flipped.
+    fn as_at_most(&self, less: Value, equal: Value) -> Option<[Value; 2]> {
+        let (Op::Less, Op::Equal) = (self[less].op, self[equal].op) else { return None };
+        let sides = [self[less].args[0], self[less].args[1]];
+        let unflipped = match sides.map(|side| (self[side].op, &self[side].args[..], self.is_whole(side, 64))) {
+            [(Op::Xor, &[a, flip], true), (Op::Xor, &[b, same], true)] if flip == same => [a, b],
+            _ => sides,
+        };
+        let is_compared = |[a, b]: [Value; 2]| self[equal].args[..] == [a, b] || self[equal].args[..] == [b, a];
+        (is_compared(sides) || is_compared(unflipped)).then_some(sides)
     }
 
     /// The bit that the low `bits` of `word` are copies of, if they are.

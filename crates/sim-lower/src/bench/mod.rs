@@ -13,11 +13,13 @@
 
 mod entry;
 mod passes;
+mod series;
 
 use sim_core::{Plan, Signal, Testbench, Verdict};
 
 use crate::{Graph, Machine, Op, Routine, Slot, Value};
 use entry::{Entry, Report};
+pub use series::Series;
 
 /// The most edges that are worked into the launch.
 const LAUNCH_EDGES: usize = 3;

@@ -166,7 +166,7 @@ impl<'a> Maker<'a> {
         use Op::*;
         let like = self.pick();
         let width = if self.rng.bool() { self.builder.width(like) } else { self.width() };
-        let (op, width, operands) = match self.rng.u8(..26) {
+        let (op, width, operands) = match self.rng.u8(..28) {
             0 => (self.one_of([Wire, Not]), width, self.operands(width, 1)),
             1..=3 => (self.one_of([And, Or, Xor]), width, self.operands(width, 2)),
             4 => (self.one_of([And, Or, Xor]), 1, self.operands(1, 2)),
@@ -198,6 +198,8 @@ impl<'a> Maker<'a> {
             },
             22 => return self.sum_of_tables(width),
             23 => (self.one_of([Div, Rem]), width, vec![self.operand(width), self.constant(width)]),
+            26 => return self.at_most(width),
+            27 => return self.small_remainder(width),
             19 => (Decode, width, vec![self.index()]),
             20 | 21 => {
                 let largest = random_bits(self.rng, width).to_unsigned();
@@ -210,6 +212,24 @@ impl<'a> Maker<'a> {
             }
         };
         self.builder.node(op, width, &operands)
+    }
+
+    /// `a < b || a == b`, or now and then nearly that.
+    fn at_most(&mut self, width: u32) -> Signal {
+        let (sides, less) = (self.operands(width, 3), self.one_of([Op::Less, Op::SignedLess]));
+        let compared = [[0, 1], [1, 0], [0, 1], [0, 2]][self.rng.usize(..4)].map(|side| sides[side]);
+        let bits = [self.builder.node(less, 1, &sides[..2]), self.builder.node(Op::Equal, 1, &compared)];
+        self.builder.node(Op::Or, 1, &bits)
+    }
+
+    /// A remainder by a small constant, of one by a larger constant that may be its multiple.
+    fn small_remainder(&mut self, width: u32) -> Signal {
+        let small = self.rng.u64(1..300);
+        let divisors = [small * self.rng.u64(1..5000) + self.rng.u64(..2), small];
+        divisors.into_iter().fold(self.operand(width), |dividend, divisor| {
+            let divisor = self.builder.constant(Bits::from_u64(divisor, width));
+            self.builder.node(Op::Rem, width, &[dividend, divisor])
+        })
     }
 
     fn sum_of_tables(&mut self, width: u32) -> Signal {

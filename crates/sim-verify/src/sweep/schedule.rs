@@ -55,13 +55,12 @@ impl Sizes {
         let words = Batch::new(plan.design).operands.len() + 1 + results.counters.len() + results.outputs.len();
         let fitting = 1 << (BATCH_WORDS / words).clamp(512, 8192).ilog2();
         // Lanes take as long for a few runs as for hundreds, and stand idle at the end of each batch.
-        let (least, efficient, batch) = if engine.lanes() > 1 {
-            (engine.lanes().next_power_of_two().min(512) as _, fitting, fitting)
-        } else {
-            (1, 1, fitting.min(1024))
+        let (least, efficient) = match engine.lanes() {
+            ..=1 => (1, 1),
+            lanes => (lanes.next_power_of_two().min(512) as u64, fitting),
         };
         let unit = plan.traffic.map_or(1, |traffic| traffic.length.into());
-        let [least, efficient, batch] = [least, efficient, batch].map(|size: u64| match plan.traffic {
+        let [least, efficient, batch] = [least, efficient, fitting].map(|size: u64| match plan.traffic {
             Some(_) => size.next_multiple_of(unit * engine.lanes() as u64),
             None => size,
         });
