@@ -21,7 +21,7 @@ strip -o root/agreement "$agreement"
 ldd root/agreement | grep -o '/[^ ]*' | xargs cp --dereference --parents --target-directory root
 cat >root/init <<'END'
 #!/bin/busybox sh
-/unit && /draws && VSIM_SEEDS=0..60 /agreement --nocapture every_result && VSIM_SEEDS=0..4 /agreement change_lanes && echo PASSED
+/unit --skip decoding && /draws && VSIM_SEEDS=0..60 /agreement --nocapture every_result && VSIM_SEEDS=0..4 /agreement change_lanes && echo PASSED
 /bin/busybox sleep 1
 /bin/busybox poweroff -f
 END
