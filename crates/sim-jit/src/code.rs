@@ -65,7 +65,8 @@ impl Code {
     pub fn compile(mut graph: Graph, routines: &[&Routine]) -> Result<Arc<Self>, Unavailable> {
         let (mut entries, mut tunable) = (Vec::new(), Vec::new());
         for routine in routines {
-            let routine = routine.with_banks(&mut graph).narrow(&mut graph).tabulate(&mut graph, table_price);
+            let routine = routine.with_banks(&mut graph).narrow(&mut graph).with_masks(&mut graph);
+            let routine = routine.tabulate(&mut graph, table_price);
             let routine = remainders::by_tables(&mut graph, &routine);
             let order = routine.cone(&graph);
             entries.push(match order.len() + routine.stores.len() {

@@ -36,8 +36,6 @@ pub(crate) struct Emitter<'a> {
     /// Where to go on halting, and on a miss.
     halt: Block,
     miss: Block,
-    /// Whether a slot may have changed on the way to the current block.
-    has_stored: bool,
 }
 
 impl<'a> Emitter<'a> {
@@ -56,7 +54,7 @@ impl<'a> Emitter<'a> {
         builder.switch_to_block(entry);
 
         let (numbers, log) = Default::default();
-        let mut emitter = Self { graph, layout, builder, state, numbers, log, halt, miss: refusal, has_stored: false };
+        let mut emitter = Self { graph, layout, builder, state, numbers, log, halt, miss: refusal };
         emitter.block(&steps.entry);
         emitter.builder.ins().jump(again, &[count.into()]);
         emitter.builder.switch_to_block(again);
@@ -89,7 +87,6 @@ impl<'a> Emitter<'a> {
                 }
                 Step::Store(slot, word) => {
                     let value = self.exact(*word);
-                    self.has_stored = true;
                     self.builder.ins().store(
                         MemFlagsData::trusted(),
                         value,
@@ -113,36 +110,26 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Goes to the first block if `bit` is 1. A negation costs nothing, where what it negates is still to be had.
+    /// Goes to the first block if `bit` is 1.
     fn branch_on(&mut self, bit: Value, [yes, no]: [Block; 2]) {
         if let Some(constant) = self.graph.as_const(bit) {
             self.builder.ins().jump(if constant == 1 { yes } else { no }, &[]);
             return;
         }
-        let (test, yes, no) = match self.graph.as_not(bit).filter(|&opposite| self.is_at_hand(opposite)) {
-            Some(opposite) => (self.condition(opposite), no, yes),
-            None => (self.condition(bit), yes, no),
-        };
+        let (test, [yes, no]) = self.number(bit).choose([yes, no]);
         self.builder.ins().brif(test, yes, &[], no, &[]);
-    }
-
-    /// Whether `value` has been computed, or is a load from a slot that has not been stored since the loop came round.
-    fn is_at_hand(&self, value: Value) -> bool {
-        self.numbers.contains_key(&value) || matches!(self.graph[value].op, Op::Load(_)) && !self.has_stored
     }
 
     fn branch(&mut self, condition: Value, arms: &[Vec<Step>; 2], joins: &[Value]) {
         let [yes, no, after] = [(); 3].map(|()| self.builder.create_block());
         self.branch_on(condition, [yes, no]);
-        let before = self.has_stored;
         for (side, block) in [yes, no].into_iter().enumerate() {
-            let (known, in_other_arm) = (self.log.len(), std::mem::replace(&mut self.has_stored, before));
+            let known = self.log.len();
             self.builder.switch_to_block(block);
             self.block(&arms[side]);
             let results: Vec<BlockArg> =
                 joins.iter().map(|&join| self.exact(self.graph[join].args[1 + side]).into()).collect();
             self.builder.ins().jump(after, &results);
-            self.has_stored |= in_other_arm;
             self.log.drain(known..).for_each(|word| _ = self.numbers.remove(&word));
         }
         for &join in joins {
@@ -156,7 +143,6 @@ impl<'a> Emitter<'a> {
         let [enabled, after] = [(); 2].map(|()| self.builder.create_block());
         self.branch_on(write.enable, [enabled, after]);
         self.builder.switch_to_block(enabled);
-        self.has_stored = true;
 
         let [index, mut data, bits] = [write.address, write.data, write.mask].map(|word| self.exact(word));
         let (address, place) = (self.address(index, 8), offset(self.layout.rams[write.ram.index()].start));
@@ -215,11 +201,5 @@ impl<'a> Emitter<'a> {
 
     pub fn exact(&mut self, word: Value) -> Reg {
         self.number(word).exact
-    }
-
-    /// Something that is not 0 if the bit `word` is 1.
-    pub fn condition(&mut self, word: Value) -> Reg {
-        let number = self.number(word);
-        number.test.unwrap_or(number.exact)
     }
 }

@@ -24,13 +24,21 @@ pub(crate) struct Number {
     /// Right in the word's own bits, with anything above.
     loose: Reg,
     span: Span,
-    /// The comparison that gave it. A branch or a select on that needs no register in between.
-    pub test: Option<Reg>,
+    /// The comparison that gave it, or the bit that it is the opposite of. A branch or a select on that needs no
+    /// register in between.
+    test: Option<Reg>,
+    /// Whether it is 1 when `test` is 0.
+    is_opposite: bool,
 }
 
 impl Number {
     pub fn exact(exact: Reg, max: u64) -> Self {
-        Self { exact, loose: exact, span: (0, max.into()), test: None }
+        Self { exact, loose: exact, span: (0, max.into()), test: None, is_opposite: false }
+    }
+
+    /// For a bit: a register, and `arms` in the order of that being other than 0 and being 0.
+    pub fn choose<T>(self, [yes, no]: [T; 2]) -> (Reg, [T; 2]) {
+        (self.test.unwrap_or(self.exact), if self.is_opposite { [no, yes] } else { [yes, no] })
     }
 }
 
@@ -55,6 +63,17 @@ impl Emitter<'_> {
             Op::Low | Op::Shr if bits == 1 && (inst.op == Op::Low || amount.is_some_and(|amount| amount < 31)) => {
                 return self.bit(args[0], amount.unwrap_or(0) as u32);
             }
+            Op::Xor if let Some(bit) = graph.as_not(word) => {
+                let Number { exact, test, is_opposite, .. } = self.number(bit);
+                let opposite = Number::exact(self.builder.ins().bxor_imm_u(exact, 1), 1);
+                return Number { test: test.or(Some(exact)), is_opposite: !is_opposite, ..opposite };
+            }
+            Op::Select
+                if bits == 1
+                    && let Some(gate) = self.gate([args[0], args[1], args[2]]) =>
+            {
+                (gate, (0, 1))
+            }
             Op::Low => self.loose(args[0], bits),
             Op::SignExtend(from) => self.sign_extend(args[0], from),
             Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor => {
@@ -72,7 +91,8 @@ impl Emitter<'_> {
             }
             Op::Select => {
                 let (condition, [(yes, a), (no, b)]) =
-                    (self.condition(args[0]), [1, 2].map(|side| self.loose(args[side], bits)));
+                    (self.number(args[0]), [1, 2].map(|side| self.loose(args[side], bits)));
+                let (condition, [yes, no]) = condition.choose([yes, no]);
                 (self.builder.ins().select(condition, yes, no), (a.0.min(b.0), a.1.max(b.1)))
             }
             op => {
@@ -95,7 +115,7 @@ impl Emitter<'_> {
             }
             None => self.builder.ins().band_imm_u(loose, mask(bits) as i64),
         };
-        Number { exact, loose, span, test: None }
+        Number { loose, span, ..Number::exact(exact, 0) }
     }
 
     /// A register that is right in the low `bits` of `word`. A constant is taken as the nearest to 0 that is.
@@ -113,13 +133,30 @@ impl Emitter<'_> {
         }
     }
 
+    /// A select between a bit and a constant is a gate, which needs neither flags nor a register for the constant.
+    fn gate(&mut self, [condition, yes, no]: [Value; 3]) -> Option<Reg> {
+        let (constant, other, is_for_yes) = match [yes, no].map(|arm| self.graph.as_const(arm)) {
+            [Some(constant), _] => (constant, no, true),
+            [_, constant] => (constant?, yes, false),
+        };
+        let (mut condition, other) = (self.exact(condition), self.exact(other));
+        if constant == 1 && !is_for_yes {
+            condition = self.builder.ins().bxor_imm_u(condition, 1);
+        }
+        Some(match (constant, is_for_yes) {
+            (0, true) => self.builder.ins().band_not(other, condition),
+            (0, false) => self.builder.ins().band(other, condition),
+            _ => self.builder.ins().bor(other, condition),
+        })
+    }
+
     /// One bit of `word`. A branch on it needs no shift.
     fn bit(&mut self, word: Value, position: u32) -> Number {
         let (whole, _) = self.loose(word, position + 1);
         let masked = self.builder.ins().band_imm_u(whole, 1 << position);
         let test = Some(self.builder.ins().icmp_imm_u(IntCC::NotEqual, masked, 0));
         let loose = if position > 0 { self.builder.ins().ushr_imm_u(whole, i64::from(position)) } else { whole };
-        Number { exact: self.builder.ins().band_imm_u(loose, 1), loose, span: UNKNOWN, test }
+        Number { exact: self.builder.ins().band_imm_u(loose, 1), loose, span: UNKNOWN, test, is_opposite: false }
     }
 
     fn sign_extend(&mut self, word: Value, from: u32) -> (Reg, Span) {

@@ -10,16 +10,16 @@ const DEEPEST: usize = 24;
 
 /// `bits` bits of `source` from bit `from` up, moved to bit `to`, with zeros around them.
 #[derive(Clone, Copy)]
-struct Piece {
-    source: Value,
-    from: u32,
-    to: u32,
-    bits: u32,
+pub(crate) struct Piece {
+    pub source: Value,
+    pub from: u32,
+    pub to: u32,
+    pub bits: u32,
 }
 
 impl Graph {
     /// The argument and the amount, if `value` is a shift of this kind by a constant.
-    fn as_shift(&self, value: Value, op: Op) -> Option<(Value, u32)> {
+    pub(crate) fn as_shift(&self, value: Value, op: Op) -> Option<(Value, u32)> {
         let inst = Some(&self[value]).filter(|inst| inst.op == op)?;
         Some((inst.args[0], self.as_const(inst.args[1])?.min(64) as u32))
     }
@@ -56,7 +56,7 @@ impl Graph {
         None
     }
 
-    fn as_piece(&self, value: Value) -> Piece {
+    pub(crate) fn as_piece(&self, value: Value) -> Piece {
         let (field, to) = self.as_shift(value, Op::Shl).unwrap_or((value, 0));
         let bits = self[field].bits.min(self[value].bits.saturating_sub(to));
         let (source, from) = match self[field].op {

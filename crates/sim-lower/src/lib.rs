@@ -14,6 +14,7 @@ mod fields;
 mod graph;
 mod inst;
 mod machine;
+mod masks;
 mod narrow;
 mod nodes;
 mod pieces;

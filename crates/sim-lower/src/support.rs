@@ -4,7 +4,7 @@ use crate::columns::{Columns, ROWS};
 use crate::{Graph, Op, Value, ValueMap, mask};
 
 /// The most bits of a [`Field`].
-const WIDEST: u32 = 12;
+pub(crate) const WIDEST: u32 = 12;
 
 /// The bits of `base` from `low` up to `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -16,7 +16,8 @@ fn edge(width: u32, next: &str) -> String {
         r#"inputs: {{ "a": Unsigned(32), "b": Unsigned(32) }}, outputs: {{ "r": Register(type: Unsigned({width}), next: "{next}") }}"#
     ));
     let mut graph = Graph::default();
-    let routine = Machine::new(&mut graph, &design.netlist, 1).edge.narrow(&mut graph).tabulate(&mut graph, |_| 5);
+    let routine = Machine::new(&mut graph, &design.netlist, 1).edge.narrow(&mut graph).with_masks(&mut graph);
+    let routine = routine.tabulate(&mut graph, |_| 5);
     routine.display(&graph).to_string()
 }
 
@@ -130,4 +131,15 @@ fn a_sweep_leaves_out_the_states_that_never_come_again() {
         slot5 <- w7
     "#]]
     .assert_eq(&bench.edge.display(&bench.graph).to_string());
+}
+
+/// RISC-V's `srl`, as synthesis leaves it. The mask is 0xfe00707f, and the code 0x5033.
+#[test]
+fn scattered_bits_are_compared_where_they_are() {
+    expect![[r#"
+        w1: 32 = And slot0 4261441663
+        w2: 1 = Equal w1 20531
+        slot2 <- w2
+    "#]]
+    .assert_eq(&edge(1, "cat(a[31:25], a[14:12], a[6:0]) == 0x2b3"));
 }

@@ -25,13 +25,14 @@ impl Maker<'_> {
     }
 
     pub(super) fn pattern(&mut self) -> Signal {
-        match self.rng.u8(..9) {
+        match self.rng.u8(..11) {
             0 | 1 => self.case(),
             2 => self.decoder(),
             3 => self.permutation(),
             4 | 5 => self.cut_bus(),
             6 => self.masked(),
             7 => self.unpacked(),
+            8 | 9 => self.casez(),
             _ => self.bank(),
         }
     }
@@ -62,6 +63,25 @@ impl Maker<'_> {
             all = self.builder.node(op, 1, &[all, matches]);
         }
         all
+    }
+
+    /// A comparison of a few bits from all over a word or two. Some may be there twice, or overlap in the packed word.
+    fn casez(&mut self) -> Signal {
+        let widths = [self.rng.u32(14..=64), self.rng.u32(3..=64)];
+        let (words, mut fields) = (widths.map(|width| self.operand(width)), Vec::new());
+        for _ in 0..self.rng.usize(2..6) {
+            let (which, bits) = (usize::from(self.rng.u8(..5) == 0), self.one_of([1, 1, 2]));
+            let low = [0, widths[which] - bits, self.rng.u32(..=widths[which] - bits)][self.rng.usize(..3)];
+            fields.push(self.slice(words[which], low, bits));
+        }
+        let width = fields.iter().map(|&field| self.builder.width(field)).sum();
+        let mut packed = self.builder.node(Op::Concat, width, &fields);
+        if self.rng.u8(..4) == 0 {
+            let over = self.builder.node(Op::ZeroExtend, width, &fields[1..2]);
+            packed = self.builder.node(Op::Or, width, &[packed, over]);
+        }
+        let code = [0, u64::MAX, self.rng.u64(..)][self.rng.usize(..3)];
+        self.is(packed, code)
     }
 
     fn permutation(&mut self) -> Signal {
