@@ -1,8 +1,9 @@
 //! A remainder by a small constant, with one multiplication.
 //!
-//! With `c` the next integer above 2^64 / `m`, the low word of `x * c` is the fraction of `x / m`, too high by less than
-//! `x` / 2^64 (Lemire, Kaser and Kurz, "Faster Remainder by Direct Computation"). They multiply that fraction by `m`.
-//! Here its first bits index a table, since most processors can load two or three words in the time of one product.
+//! With `c` the next integer above 2^64 / `m`, the low word of `x * c` is the fraction of `x / m`, too high by less
+//! than `x` / 2^64 (Lemire, Kaser and Kurz, "Faster Remainder by Direct Computation"). They multiply that fraction by
+//! `m`. Here its first bits index a table, since most processors can load two or three words in the time of one
+//! product.
 
 use sim_lower::{Graph, Op, Routine, Value, bit_length};
 

@@ -19,8 +19,10 @@ use crate::scalar::SHORT_TABLE;
 /// cache.
 const LANES: usize = 1024;
 
-/// The most for streams. They have no stragglers to share the cost of, and a batch has a sequence for each lane.
-const STREAM_LANES: usize = 256;
+/// The most for streams, which have no stragglers to share the cost of, and for long sequences. A batch has a sequence
+/// for each lane, and should have no more than this many operations.
+const FEWER_LANES: usize = 256;
+const BATCH_OPERATIONS: usize = 1 << 17;
 
 /// What the columns of a group should fit in: half of a small second-level cache.
 const CACHE_BYTES: usize = 1 << 18;
@@ -100,8 +102,10 @@ impl<'a> Vector<'a> {
         let routines = [&launch, &edge, &bench.check];
         let mut lanes = lanes(graph, &slots, routines.map(|it| size(graph, it.roots())).iter().sum());
         if let Some(traffic) = plan.traffic {
-            let most = if bench.overlap.is_some() { STREAM_LANES } else { LANES };
-            lanes = lanes.min(most).min(SEQUENCE_LENGTH as usize / traffic.length as usize).max(1);
+            let length = traffic.length as usize;
+            if bench.overlap.is_some() || lanes * length > BATCH_OPERATIONS {
+                lanes = lanes.min(FEWER_LANES).min(SEQUENCE_LENGTH as usize / length).max(1);
+            }
         }
         let layout = Layout::new(graph, slots, lanes);
         let target = Target { set, layout: &layout, bank: graph.load(bank) };

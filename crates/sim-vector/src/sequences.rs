@@ -1,8 +1,9 @@
 //! Sequences in lanes.
 //!
 //! A sequence has one lane of the fresh group for its home. Where an operation is over before the next begins, all
-//! sequences go *in lockstep*: the operations of a row are run as plain runs are, stragglers and all, and only then does
-//! the next row resume. A straggler takes home the little that outlives an operation. Streams are in `streams`.
+//! sequences go *in lockstep*: the operations of a row are run as plain runs are, stragglers and all, and only then
+//! does the next row resume. A straggler takes home the little that outlives an operation.
+//! Streams are in `streams`.
 
 use std::sync::atomic::AtomicBool;
 
@@ -57,10 +58,9 @@ impl Runner<'_> {
                     // A lane whose sequence has ended resumes too, since that costs less than to keep it from doing so.
                     resume.run(memory, &mut self.rams, count);
                     let is_over = self.is_over.lanes_mut::<u8>(memory, count);
-                    is_over
-                        .iter_mut()
-                        .zip(&has_ended)
-                        .for_each(|(is_over, &has_ended)| *is_over |= u8::from(has_ended));
+                    for (is_over, &has_ended) in is_over.iter_mut().zip(&has_ended) {
+                        *is_over |= u8::from(has_ended);
+                    }
                 }
                 None => self.start(count),
             }
@@ -98,7 +98,8 @@ impl Runner<'_> {
             if let Some(homes) = homes {
                 for &place in &engine.carried {
                     with_lane!(place.size, T => {
-                        destination.copy(place.lanes::<T>(memory, own.count), place.lanes_mut(homes, engine.lanes), T::cast::<T>);
+                        let homes = place.lanes_mut(homes, engine.lanes);
+                        destination.copy(place.lanes::<T>(memory, own.count), homes, T::cast::<T>);
                     });
                 }
             }

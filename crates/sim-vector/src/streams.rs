@@ -1,8 +1,8 @@
 //! Sequences whose operations overlap.
 //!
-//! These pause every cycle or two, and all of their state outlives a pause, so they stay in their lanes. One that pauses
-//! stands still until enough others have. Then all lanes are *served*, with no branch: each reports to the operation
-//! that it awaits, and is given the one that it offers. What a lane reports too early it overwrites when that
+//! These pause every cycle or two, and all of their state outlives a pause, so they stay in their lanes. One that
+//! pauses stands still until enough others have. Then all lanes are *served*, with no branch: each reports to the
+//! operation that it awaits, and is given the one that it offers. What a lane reports too early it overwrites when that
 //! operation retires.
 
 use std::sync::atomic::AtomicBool;
@@ -78,8 +78,8 @@ impl Runner<'_> {
             let running = self.alive.keep_zeros(self.is_over.lanes(memory, count), count);
             let paused = live - running;
             wasted += paused;
-            // Once most have paused, the next edge will stop no more lanes than the last did. It pays only if that beats
-            // the round's mean. Before that, the wait for the others may be long, and is cut off as in `clock`.
+            // Once most have paused, the next edge will stop no more lanes than the last did. It pays only if that
+            // beats the round's mean. Before that, the wait for the others may be long, and is cut off as in `clock`.
             let gain = before.filter(|_| paused >= running).map_or(running, |before| running.min(paused - before));
             if gain as f32 * taken <= paused as f32 || wasted as f32 > service * live as f32 {
                 return Ok(());
@@ -115,8 +115,8 @@ impl Runner<'_> {
             awaited[lane] += u32::from(retires) * stride;
             next[lane] = (next[lane] + u32::from(accepts) * stride).max(awaited[lane]);
             offered[lane] = next[lane].min(last[lane]);
-            has_ended[lane] |=
-                retires & u8::from((verdicts[lane] != Verdict::Passed as u8) | (awaited[lane] > last[lane]));
+            let is_final = (verdicts[lane] != Verdict::Passed as u8) | (awaited[lane] > last[lane]);
+            has_ended[lane] |= retires & u8::from(is_final);
         }
         engine.layout[engine.has_ended].lanes_mut::<u8>(memory, count)[..count].copy_from_slice(&has_ended);
     }
@@ -126,16 +126,14 @@ impl Runner<'_> {
     fn feed(&mut self, overlap: &Overlap, cursors: &Cursors, operations: &Transposed) {
         let (layout, memory, count) = (&self.engine.layout, half(&mut self.memory, FRESH), cursors.last.len());
         let offered = operations.operands.iter().map(|column| (column.slot, column, &cursors.offered));
-        let awaited = overlap
-            .awaited
-            .iter()
-            .chain([&overlap.accepted_at])
-            .zip(operations.operands.iter().chain(&operations.times));
-        for (slot, &column, positions) in
-            offered.chain(awaited.map(|(&slot, column)| (layout[slot], column, &cursors.awaited)))
-        {
+        let slots = overlap.awaited.iter().chain([&overlap.accepted_at]);
+        let columns = operations.operands.iter().chain(&operations.times);
+        let awaited = slots.zip(columns).map(|(&slot, column)| (layout[slot], column, &cursors.awaited));
+        for (slot, &column, positions) in offered.chain(awaited) {
             debug_assert_eq!(slot.size, column.all.size);
-            with_lane!(slot.size, T => gather(operations.column::<T>(column), positions, slot.lanes_mut(memory, count), T::cast::<T>));
+            with_lane!(slot.size, T => {
+                gather(operations.column::<T>(column), positions, slot.lanes_mut(memory, count), T::cast::<T>);
+            });
         }
         let positions = cursors.offered.iter().zip(&cursors.last);
         let flags = layout[overlap.is_last].lanes_mut::<u8>(memory, count);

@@ -8,14 +8,14 @@ from context import Bench
 from peers import HARNESS, ROOT
 from process import Command, Finished, peak_megabytes, progress, run
 from report import figure, times
-from timing import Contender
+from timing import Contender, Series
 from units import M1, Sweeps
 
 METHOD = "Sweeps of the RNS divider on M1, drawing and checking included. Threads are always timed by the wall clock."
 
 FIFO = "the bundled FIFO"
 RAMS: dict[str, Command] = {
-    FIFO: [ROOT / "circuits/fifo.ron", "--push", "0..=1", "--data", "0..=255", "--pop", "0..=1"],
+    FIFO: [ROOT / "circuits/examples/fifo.ron", "--push", "0..=1", "--data", "0..=255", "--pop", "0..=1"],
     "a RAM of 4,096 words": [HARNESS.with_name("circuits") / "scratchpad.ron"],
 }
 HELD_CYCLES = 1000
@@ -31,16 +31,20 @@ def measure(bench: Bench) -> None:
     report, sweeps = bench.report, Sweeps(bench.vsim, M1)
     progress("engines")
     result = bench.timer.race({name: partial(sweeps.ours, engine=name) for name in ("reference", "compiled", "vector")})
-    steps = [("Compiled over reference", result["reference"], result["compiled"], 10.0)]
-    steps.append(("Vector over compiled", result["compiled"], result["vector"], 4))
+    steps: list[tuple[str, Series, Series, float | None]] = [
+        ("Compiled over reference", result["reference"], result["compiled"], 10),
+        # Each has its own target, against Verilator. One between them would be missed by making the slower faster.
+        ("Vector over compiled", result["compiled"], result["vector"], None),
+    ]
     if machine.cores() >= 2:
         threads: dict[str, Contender] = {str(n): partial(sweeps.ours, engine="vector", threads=n) for n in (1, 2)}
         result = replace(bench.timer, cpu_time=False).race(threads, 2 * bench.timer.amount(threads["1"]))
         steps.append(("Two threads over one", result["1"], result["2"], 1.8))
-    rows = [
-        [name, report.at_least(name, (slow / fast).median, target), f"{figure(fast.median)} / {figure(slow.median)}"]
-        for name, slow, fast, target in steps
-    ]
+    rows = []
+    for name, slow, fast, target in steps:
+        ratio = (slow / fast).median
+        shown = report.at_least(name, ratio, target) if target else times(ratio)
+        rows.append([name, shown, f"{figure(fast.median)} / {figure(slow.median)}"])
     if machine.cores() < 2:
         rows.append(["Two threads over one", "needs two cores", ""])
     report.section("The engines", METHOD)

@@ -1,7 +1,8 @@
 //! Instructions as bytes: with a VEX prefix for AVX2, and an EVEX prefix for AVX-512.
 //!
 //! The arguments of a [piece](super::Piece) stay where they came: the memory in `rdi`, the first lane in `rsi`, the
-//! constants in `rdx`, and the lane to stop at in `rcx`. No other general register is used, and none that is used need be saved.
+//! constants in `rdx`, and the lane to stop at in `rcx`. No other general register is used, and none that is used need
+//! be saved.
 
 use super::builder::{Cell, Inst};
 use super::opcodes::*;
@@ -105,7 +106,8 @@ impl Encoder {
         }
     }
 
-    /// `mask ? yes : no`, bit by bit. The instruction overwrites its first operand, so that is whichever is in `result`.
+    /// `mask ? yes : no`, bit by bit. The instruction overwrites its first operand, so that is whichever is in
+    /// `result`.
     fn blend_by_logic(&mut self, result: Register, mask: Register, no: Register, yes: Operand) {
         // The truth tables of the three operands themselves.
         let [first, second, third] = [0xf0, 0xcc, 0xaa];

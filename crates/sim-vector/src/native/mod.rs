@@ -1,8 +1,8 @@
 //! Programs as machine code, for AVX2 and AVX-512.
 //!
 //! The code does a whole routine for one *strip* of lanes, as many as a vector has bytes. It has no call and no
-//! branch but that to the next strip, and no address in it depends on data. Where a routine needs a [`ScalarStep`], the code returns, and a next
-//! piece of it goes on after that step.
+//! branch but that to the next strip, and no address in it depends on data. Where a routine needs a [`ScalarStep`], the
+//! code returns, and a next piece of it goes on after that step.
 
 mod allocate;
 mod arithmetic;
