@@ -16,6 +16,7 @@ mod check;
 mod export;
 mod import;
 mod names;
+mod program;
 mod rewrite;
 mod source;
 mod text;

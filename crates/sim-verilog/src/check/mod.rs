@@ -1,5 +1,6 @@
 //! Holding an import to its source: both run on the same random inputs, the source in Icarus or Verilator.
 
+mod bench;
 mod inputs;
 mod simulator;
 
@@ -12,6 +13,7 @@ use sim_core::{Bits, Design, Engine, Reference, Watch};
 
 use crate::Sources;
 use crate::import::{ImportError, Imported, Result};
+use crate::program::{self, Stop};
 use crate::source::Inputs;
 use inputs::Table;
 use simulator::{Bench, Simulator};
@@ -115,7 +117,10 @@ impl Sources {
         let (mut results, mut troubles) = (Vec::<Checked>::new(), Vec::new());
         for simulator in Simulator::choices(options.simulator.as_deref()) {
             report(&format!("running the source in {}", simulator.name));
-            match bench.run(&simulator).and_then(|lines| compare(&design, &table, &lines, simulator.name, options)) {
+            match bench
+                .run(&simulator)
+                .and_then(|lines| compare(&design, &table, &lines, simulator.name, options.seed, self.stop))
+            {
                 Ok(checked) => results.push(checked),
                 Err(trouble) => troubles.push(trouble),
             }
@@ -149,15 +154,17 @@ fn compare(
     table: &Table,
     lines: &str,
     simulator: &'static str,
-    options: &CheckOptions,
+    seed: u64,
+    stop: Stop,
 ) -> std::result::Result<Checked, String> {
     let netlist = &design.netlist;
     let mut engine = Reference::new(netlist, Watch::outputs(netlist));
-    let (seed, notes) = (options.seed, Vec::new());
+    let notes = Vec::new();
     let mut checked = Checked { simulator, seed, cycles: 0, known_bits: 0, unknown_bits: 0, difference: None, notes };
     let show = |port: &sim_core::Net, bits: Bits| port.bus.encoding.decode(&[bits]).unwrap_or_default().to_string();
 
     for (cycle, (row, line)) in table.rows.iter().zip(lines.lines()).enumerate() {
+        program::check(stop).map_err(|error| error.to_string())?;
         for (port, value) in netlist.inputs().iter().zip(row) {
             engine.poke(port.bus.signals[0], value).map_err(|error| error.to_string())?;
         }

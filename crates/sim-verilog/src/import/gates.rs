@@ -7,7 +7,7 @@
 //! |---|---|---|---|
 //! | 0 | 1 | the clock | |
 //! | 0 | `e` | `clk & e` | after the edge: a latch that is closed then, a register on the other edge, an input |
-//! | `!e` | 1 | `clk \| !e` | before the edge: a register on the active edge |
+//! | `!e` | 1 | `clk \| !e` | before the edge: a register on the active edge, a latch that is closed then |
 //!
 //! If it does stand still, the pin has no other edge, and the cell is as good as one on the clock itself with the enable
 //! `e`. Inputs are taken to change in the half cycle before the active edge, as they do in a testbench.
@@ -23,7 +23,7 @@ use super::bdd::{Diagrams, FALSE, Node, TRUE};
 use super::holders::Holders;
 use super::json::{Bit, Direction, Module};
 use super::nets::{CLOCK_PORTS, Nets};
-use super::{Blocks, ImportError, Result};
+use super::{Blocks, ImportError, Result, latches};
 
 /// The most gated clocks in one design. Each takes a walk of its own.
 const CLOCKS: usize = 1 << 14;
@@ -74,7 +74,8 @@ pub(super) fn open(module: &mut Module, blocks: &Blocks) -> Result<Vec<String>> 
     {
         return Ok(Vec::new());
     }
-    let nets = Nets::new(module);
+    let mut nets = Nets::new(module);
+    latches::from_feedback(&mut nets, &pins.iter().map(|pin| pin.bit).collect::<Vec<Bit>>());
     let observed = nets.observed();
     let is_observed = |pin: &Pin| nets.cell(pin.cell).outputs().iter().any(|bit| observed.contains(bit));
     let main = pins.iter().copied().find(is_observed).unwrap_or(*first);
@@ -109,16 +110,25 @@ fn root(nets: &Nets<'_>, pins: &[Pin]) -> Option<Bit> {
     let openers: FxHashSet<Bit> = nets.leaves(&latches.collect::<Vec<Bit>>()).into_iter().collect();
     let direct: FxHashSet<Bit> = bits.into_iter().collect();
     let evidence = |bit: Bit| {
-        let name = nets.input(bit)?.to_lowercase();
-        let is_named = ["clk", "clock"].iter().any(|it| name.contains(it));
-        let is_enable =
-            name.split('_').any(|it| ["en", "enable", "ce", "gate", "sel"].contains(&it)) || name.ends_with("en");
-        Some(Reverse((direct.contains(&bit), openers.contains(&bit), is_named && !is_enable)))
+        let name = nets.input(bit)?;
+        Some(Reverse((direct.contains(&bit), openers.contains(&bit), is_named_like_a_clock(name))))
     };
     let mut inputs: Vec<_> = leaves.iter().filter_map(|&bit| Some((evidence(bit)?, bit))).collect();
     inputs.sort_by_key(|(evidence, _)| *evidence);
     // Of two inputs that are alike, neither can be told to be the clock.
     inputs.first().filter(|(best, _)| inputs.get(1).is_none_or(|(next, _)| best != next)).map(|(_, bit)| *bit)
+}
+
+/// `clk2_i` and `sys_clock` are, and `clk_en` is not.
+fn is_named_like_a_clock(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let controls = ["en", "ce", "gate", "sel", "on", "off", "run", "stop", "dis", "req", "test", "bypass"];
+    let is_control = name
+        .replace("clock", "_")
+        .replace("clk", "_")
+        .split('_')
+        .any(|word| controls.iter().any(|it| word.starts_with(it)));
+    (name.contains("clk") || name.contains("clock")) && !is_control && !name.ends_with("en")
 }
 
 impl Gates<'_> {
@@ -166,13 +176,17 @@ impl Gates<'_> {
             let [gate, clock] = [leaf, self.clock].map(|bit| self.nets.describe(bit));
             self.notes
                 .push(format!("{gate} gates {clock}, and is taken to change only in the half cycle before its edge"));
-            return rests_low;
+            return rests_low && !self.nets.input(leaf).is_some_and(is_named_like_a_clock);
         };
         let (cell, mut diagrams) = (self.nets.cell(index), Diagrams::default());
-        if cell.r#type == "$dlatch" {
-            let is_safe = rests_low && self.latch_is_safe(pin, index, position);
+        if cell.r#type == "$dlatch" && rests_low {
             self.latches.insert(index);
-            return is_safe;
+            return self.latch_is_safe(pin, index, position);
+        } else if cell.r#type == "$dlatch" {
+            // One that is open just while the pin rests has, for the gate, taken its value at the other edge.
+            let opener = Pin { bit: cell.operand("EN", 0), is_rising: cell.parameters.flag("EN_POLARITY"), ..*pin };
+            self.early.insert(index);
+            return self.levels(&mut diagrams, &opener) == [FALSE, TRUE];
         }
         let own = Pin { bit: cell.operand("CLK", 0), is_rising: cell.parameters.flag("CLK_POLARITY"), ..*pin };
         match self.levels(&mut diagrams, &own) {

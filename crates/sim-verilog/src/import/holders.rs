@@ -38,9 +38,10 @@ impl Holders<'_, '_> {
         ))
     }
 
-    /// Makes each of `registers`, which are on the other edge, its own input, with a register behind it for the value that
+    /// Makes each of `registers`, which are on the other edge or are latches that close at it, its own input, with a register behind it for the value that
     /// it had. In the first cycle, and just after a reset, it has had no edge and keeps that value.
     pub fn retime_registers(&mut self, registers: Vec<usize>, observed: &FxHashSet<Bit>) -> Result<()> {
+        registers.iter().for_each(|&index| self.close_latch(index));
         registers.iter().try_for_each(|&index| self.check(self.nets.cell(index), observed))?;
         let outputs: Vec<Bit> = registers.iter().flat_map(|&index| self.nets.cell(index).outputs()).copied().collect();
         let old: FxHashMap<Bit, Bit> = outputs.iter().copied().zip(self.nets.fresh(outputs.len())).collect();
@@ -58,6 +59,15 @@ impl Holders<'_, '_> {
             self.add_register(register, now, before);
         }
         Ok(())
+    }
+
+    /// If the cell is a latch that is open after the edge, makes a register of it, with what it holds when it closes.
+    fn close_latch(&mut self, index: usize) {
+        let latch = self.nets.cell(index).clone();
+        if latch.r#type == "$dlatch" {
+            let data = self.nets.assuming(latch.bits("D"), FxHashMap::from_iter([(self.clock, Bit::of(self.after))]));
+            self.nets.replace(index, self.nets.cell_like(index, "$dff", [("D", data), ("Q", latch.outputs().into())]));
+        }
     }
 
     fn check(&self, register: &Cell, observed: &FxHashSet<Bit>) -> Result<()> {

@@ -42,6 +42,23 @@ pub(super) fn merge_resets(module: &mut Module) {
     }
 }
 
+/// Makes a latch of each `assign held = clk ? held : enable` that leads to one of `clocks`. Elsewhere it is a loop.
+pub(super) fn from_feedback(nets: &mut Nets<'_>, clocks: &[Bit]) {
+    for bit in nets.cone(clocks, usize::MAX, |cell| is_logic(&cell.r#type)) {
+        let Some((index, mux)) = nets.driver(bit).map(|(index, _)| (index, nets.cell(index))) else { continue };
+        let holds_at = |port: &str| mux.r#type == "$mux" && mux.bits(port) == mux.outputs();
+        let (data, opens_at) = match (holds_at("A"), holds_at("B")) {
+            (true, false) => ("B", "1"),
+            (false, true) => ("A", "0"),
+            _ => continue,
+        };
+        let ports = [("D", data), ("EN", "S"), ("Q", "Y")].map(|(port, old)| (port, mux.bits(old).into()));
+        let mut latch = nets.cell_like(index, "$dlatch", ports);
+        latch.parameters.set("EN_POLARITY", opens_at);
+        nets.replace(index, latch);
+    }
+}
+
 fn of_kind(module: &Module, kind: &str) -> Vec<usize> {
     (0..module.cells.0.len()).filter(|&index| module.cells.0[index].1.r#type == kind).collect()
 }

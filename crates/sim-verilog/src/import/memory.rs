@@ -178,6 +178,7 @@ pub(super) fn tidy_writes(graph: &mut Graph) {
     for id in 0..graph.words.len() {
         let Definition::Memory { writes, .. } = &mut graph.words[id].definition else { continue };
         let mut tidied = std::mem::take(writes);
+        tidied.retain(|write| !write.enable.is(0));
         for write in &mut tidied {
             let facts = facts(graph, &write.enable);
             write.address = given(graph, &write.address, &facts, NESTING);

@@ -33,7 +33,7 @@ use rustc_hash::FxHashSet;
 
 pub use controls::{Control, Controls};
 
-use crate::source::Place;
+use crate::source::{Place, Shape};
 
 /// A circuit file, and what a user should know of it.
 #[derive(Clone, Debug)]
@@ -76,6 +76,7 @@ pub struct Port {
     pub encoding: sim_core::Encoding,
     /// Its name in the Verilog.
     pub(crate) source_name: String,
+    pub(crate) shape: Shape,
 }
 
 /// Why a design was refused.

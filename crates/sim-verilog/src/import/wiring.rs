@@ -11,6 +11,7 @@ use super::scopes::TOP;
 use super::term::{Kind, Term, WordId, from_bits};
 use super::{ImportError, Port, Result};
 use crate::names::NAME_LENGTH;
+use crate::source::Shape;
 
 pub(super) const TRISTATE_HELP: &str =
     "values are 0 or 1; use a value and an enable, and leave the pad outside the top";
@@ -143,13 +144,14 @@ impl<'a> Wiring<'a> {
                 self.graph.notes.push(format!("the port `{name}` is called `{own}` here"));
             }
             let encoding = if is_signed { Encoding::Signed(width) } else { Encoding::Unsigned(width) };
+            let declared = Port { name: own.clone(), encoding, source_name: name.clone(), shape: Shape::Bits };
             if port.direction == Direction::Input {
                 let id = self.drive(&port.bits, &source)?;
                 self.graph.words[id].definition = Definition::Input { is_signed };
-                self.graph.words[id].name = Some(own.clone());
-                self.graph.inputs.push(Port { name: own, encoding, source_name: name.clone() });
+                self.graph.words[id].name = Some(own);
+                self.graph.inputs.push(declared);
             } else {
-                self.graph.outputs.push((Port { name: own, encoding, source_name: name.clone() }, Term::zero()));
+                self.graph.outputs.push((declared, Term::zero()));
             }
         }
         Ok(())

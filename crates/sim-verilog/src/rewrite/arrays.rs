@@ -1,148 +1,154 @@
 //! Indices that are out of range.
 //!
-//! A simulator ignores a write there, and reads `x`, which is 0 here. Yosys drops the sign of an index and the bits that
-//! the array has no use for, and lets one dimension run into the next. Each of those reaches some other word.
+//! A simulator ignores a write there, and reads `x`, which is 0 here. `read_verilog` drops the sign of an index and the bits
+//! that the array has no use for, and lets one dimension run into the next. Each of those reaches some other word.
 //!
 //! ```text
-//! m[i] <= d;    begin if (IN_RANGE(i)) m[i] <= d; end
 //! m[i]          (IN_RANGE(i) ? m[i] : 0)
 //! ```
 //!
-//! Yosys folds the test away wherever the index is too narrow to fail it.
+//! Yosys folds the test away wherever the index is too narrow to fail it. [`super::writes`] has the other half.
+
+use rustc_hash::FxHashSet;
 
 use super::{Reader, Rewriter};
-use crate::source::{Dimension, Span};
+use crate::source::{Dimension, Kind, Reference, Select, Span};
 
 /// Indices inside each other. Each level has several copies of the one within.
 const NESTING: usize = 6;
 
 impl Rewriter<'_> {
-    pub(super) fn guard_arrays(&mut self) {
+    pub(super) fn guard_indices(&mut self) {
         let syntax = self.syntax;
+        let targets: FxHashSet<usize> =
+            syntax.statements.iter().flat_map(|it| syntax.targets(it)).map(|target| target.start).collect();
         // From the right, so that an index has its own guards before it is copied.
-        for at in syntax.all().rev().filter(|&at| syntax.text(at + 1) == "[") {
-            let Some(array) = syntax.declaration(at).filter(|array| array.at != at) else { continue };
-            let indices: Vec<Span> =
-                syntax.outer(at + 1..syntax.past_brackets(at + 1)).map(|it| syntax.inside(it)).collect();
-            let is_word = |index: &Span| {
-                let has_effect = index.clone().any(|at| ["++", "--"].contains(&syntax.text(at)));
-                !has_effect
-                    && syntax.colon_or_semicolon(index.clone()).is_none()
-                    && syntax.seek(index.clone(), &["+:", "-:"]).is_none()
-            };
-            let selects = indices.iter().zip(&array.dimensions).take_while(|(index, _)| is_word(index));
-            let varying: Vec<_> = selects.clone().filter(|(index, _)| syntax.varies((*index).clone())).collect();
+        for at in syntax.all().rev().filter(|&at| syntax.is(at, Kind::Name) && syntax.text(at + 1) == "[") {
+            let reference = syntax.reference(at);
             let depth = syntax.around(at).filter(|&open| syntax.text(open) == "[").take(NESTING).count();
-            if varying.is_empty() || depth == NESTING {
+            if depth == NESTING || reference.declaration.is_some_and(|it| it.at == at) {
                 continue;
             }
-            let tests: Vec<String> = varying.iter().map(|(index, dimension)| self.in_range(index, dimension)).collect();
-            let all_in_range = tests.join(" && ");
-
-            let statement = syntax.statement_at(at).filter(|_| depth == 0);
-            let is_whole_target = statement.is_some_and(|it| it.span.start == at && it.operator.is_some());
-            // In `{a, m[i]} = b` and in the call of a task, the word is written, and so is other state.
-            let is_shared_target = statement.is_some_and(|it| match it.operator {
-                Some(operator) => at < operator,
-                None => syntax.text(it.span.start) != "return",
-            });
-            match statement {
-                Some(it) if is_whole_target && self.reader != Reader::Slang => {
-                    self.wrap(it.span.clone(), &format!("begin if ({all_in_range}) "), " end");
-                }
-                Some(it) if is_shared_target && it.operator.is_some() && self.reader != Reader::Slang => {
-                    self.divert(it.span.clone(), at..self.past_selects(at + 1), &all_in_range);
-                }
-                // `read_slang` cuts no index, so one just past the end is out of range. That form suits any type of word.
-                _ if self.reader == Reader::Slang || is_shared_target || selects.count() < array.dimensions.len() => {
-                    for ((index, dimension), test) in varying.into_iter().zip(tests) {
-                        let (_, high) = self.bounds(dimension);
-                        self.wrap(index.clone(), &format!("{test} ? $unsigned("), &format!(") : {high} + 1"));
-                    }
-                }
-                _ => self.wrap(at..self.past_selects(at + 1), &format!("({all_in_range} ? "), " : 1'sb0)"),
+            self.extend_indices(&reference);
+            if self.reader == Reader::Slang || targets.contains(&reference.span.start) {
+                continue;
+            }
+            if let Some(position) = self.position_in_word(&reference) {
+                self.replace(reference.last_select(), format!("[{position} +: {}]", self.count(&reference)));
+            }
+            if let Some(guard) = self.guard(&reference) {
+                self.wrap(reference.span, &format!("({guard} ? "), " : 1'sb0)");
             }
         }
-        self.refuse_negative_bounds();
     }
 
-    /// Makes `statement` assign a variable that nothing reads in place of `word`, unless that is `in_range`.
-    fn divert(&mut self, statement: Span, word: Span, in_range: &str) {
-        let (before, after) = (self.text(statement.start..word.start), self.text(word.end..statement.end));
-        // Without the braces, Yosys takes a part of a word for one more dimension: 0.71 refuses it, and 0.23 miscounts.
-        let (name, width) = (format!("vsim$lost{}", word.start), format!("$bits({{{}}})", self.text(word)));
-        let otherwise = format!("begin : {name}_block reg [{width} - 1:0] {name}; {before} {name} {after} end");
-        self.wrap(statement, &format!("begin if ({in_range}) "), &format!(" else {otherwise} end"));
+    /// Gives each index of a word a width of its own. `read_verilog` would work `~i` out at the width of an address.
+    ///
+    /// `read_slang` cuts no index, but takes that of a memory to be unsigned. With enough copies of its sign, a negative one
+    /// is past the end. That needs no declaration, and so holds for any name and any type.
+    fn extend_indices(&mut self, reference: &Reference<'_>) {
+        let (copies, may_be_words) = match (self.reader, reference.declaration) {
+            (Reader::Slang, Some(known)) if known.is_vector => (32, known.dimensions.len()),
+            (Reader::Slang, _) => (32, usize::MAX),
+            (_, declaration) => (1, declaration.map_or(0, |it| it.axes().count())),
+        };
+        for select in reference.selects.iter().take(may_be_words) {
+            if let Select::One(index) = select
+                && self.syntax.may_be_copied(index.clone())
+                && self.syntax.varies(index.clone())
+                && (copies > 1 || index.len() > 1)
+            {
+                let sign = self.is_negative(index);
+                self.wrap(index.clone(), &format!("$signed({{{{{copies}{{{sign}}}}}, "), "})");
+            }
+        }
     }
 
-    /// The lowest and the highest index.
-    pub(super) fn bounds(&self, dimension: &Dimension) -> (String, String) {
+    /// An index has its own width and sign, and `1'sb0` changes neither.
+    fn is_negative(&self, index: &Span) -> String {
+        format!("!(({}) >= 1'sb0)", self.text(index.clone()))
+    }
+
+    /// The same number as `index`, with a sign, so that what is worked out from it may be below 0.
+    pub(super) fn signed(&self, index: &Span) -> String {
+        format!("$signed({{{}, {}}})", self.is_negative(index), self.text(index.clone()))
+    }
+
+    /// The test that `reference` is to a word that its array has. `None` if it cannot be to any other.
+    pub(super) fn guard(&self, reference: &Reference<'_>) -> Option<String> {
+        let mut tests = Vec::new();
+        for (number, (select, _)) in reference.selects.iter().zip(reference.declaration?.axes()).enumerate() {
+            let Select::One(index) = select else { break };
+            if self.syntax.varies(index.clone()) && self.syntax.may_be_copied(index.clone()) {
+                let (index, (low, high)) = (self.text(index.clone()), self.bounds(reference, number));
+                tests.push(format!("({index}) >= 1'sb0 && $unsigned({index}) <= {high}"));
+                tests.extend((low != "0").then(|| format!("$unsigned({index}) >= {low}")));
+            }
+        }
+        (!tests.is_empty()).then(|| tests.join(" && "))
+    }
+
+    /// The lowest and the highest index in the dimension with that `number`.
+    pub(super) fn bounds(&self, array: &Reference<'_>, number: usize) -> (String, String) {
+        // In another scope, the names in the declaration may mean something else.
+        let dimension = array.declaration.filter(|_| array.name.len() == 1).and_then(|it| it.axes().nth(number));
         match dimension {
-            Dimension::Size(size) => ("0".into(), format!("(({}) - 1)", self.text(size.clone()))),
-            Dimension::Range(left, right) => match [left, right].map(|it| format!("({})", self.text(it.clone()))) {
-                [zero, other] | [other, zero] if zero == "(0)" => ("0".into(), other),
-                [a, b] => (format!("({a} < {b} ? {a} : {b})"), format!("({a} < {b} ? {b} : {a})")),
-            },
-        }
-    }
-
-    /// An index has its own width and sign. `1'sb0` and `$unsigned` change neither how it is worked out.
-    fn in_range(&self, index: &Span, dimension: &Dimension) -> String {
-        let (index, (low, high)) = (self.text(index.clone()), self.bounds(dimension));
-        let is_above_low = if low == "0" { String::new() } else { format!(" && $unsigned({index}) >= {low}") };
-        format!("(({index}) >= 1'sb0{is_above_low} && $unsigned({index}) <= {high})")
-    }
-
-    /// The position after the indices and members from `at` on.
-    fn past_selects(&self, mut at: usize) -> usize {
-        loop {
-            at = self.syntax.past_brackets(at);
-            if self.syntax.text(at) != "." {
-                return at;
+            None => {
+                ["$low", "$high"].map(|it| format!("{it}({}, {})", self.text(array.name.clone()), number + 1)).into()
             }
-            at += 2;
+            Some(Dimension::Size(size)) => ("0".into(), format!("(({}) - 1)", self.text(size.clone()))),
+            Some(Dimension::Range(left, right)) => {
+                match [left, right].map(|it| format!("({})", self.text(it.clone()))) {
+                    [zero, other] | [other, zero] if zero == "(0)" && !other.starts_with("(-") => ("0".into(), other),
+                    [a, b] => (format!("({a} < {b} ? {a} : {b})"), format!("({a} < {b} ? {b} : {a})")),
+                }
+            }
         }
     }
 
-    /// The guards take no index to be negative, and Yosys's netlist does not say which word a negative one means.
-    fn refuse_negative_bounds(&mut self) {
+    /// `read_verilog` takes the bits of a memory's word to be numbered down to 0, whatever was declared. So they are
+    /// declared that way, and [`Self::position_in_word`] counts from there.
+    pub(super) fn renumber_words(&mut self) {
         let syntax = self.syntax;
-        let is_negative = |it: &Dimension| matches!(it, Dimension::Range(a, b) if [a, b].iter().any(|it| syntax.text(it.start) == "-"));
-        let mut refused = None;
-        for at in syntax.all().filter(|&at| syntax.text(at + 1) == "[" && syntax.varies(syntax.inside(at + 1))) {
-            let array = syntax.declaration(at).filter(|array| array.dimensions.iter().any(is_negative));
-            let module = syntax.around(at).last().map(|open| syntax.partner(open));
-            if let Some((array, end)) = array.zip(module).filter(|_| refused != module) {
-                let error =
-                    syntax.place(array.at).error(format!("the memory `{}` has negative addresses", syntax.text(at)));
-                let instance = self.trap_instance(error.help("number its words from 0"));
-                self.wrap(end..end + 1, &instance, "");
-                refused = module;
-            }
+        for (left, right) in syntax.ranges_of_words().filter(|_| self.reader != Reader::Slang).collect::<Vec<_>>() {
+            self.replace(left.start..right.end, format!("{} - 1 : 0", self.length(left, right)));
         }
     }
 
-    /// In `y[i +: 4] = v` and `y[i] = v`, an old Yosys works `v` out at the width of all of `y`, and extends it with zeros.
-    pub(super) fn size_part_selects(&mut self) {
-        let syntax = self.syntax;
-        let is_old = self.reader == Reader::Verilog { is_old: true };
-        for statement in syntax.statements.iter().filter(|_| is_old) {
-            let Some(operator) = statement.operator.filter(|&at| syntax.before(at, 1) == "]") else { continue };
-            let (target, select) = (statement.span.start, syntax.inside(syntax.partner(operator - 1)));
-            let selects = syntax.outer(target + 1..operator).count();
-            let is_bit = syntax.declaration(target).is_some_and(|it| selects == it.dimensions.len() + 1);
-            let (index, width) = match syntax.seek(select.clone(), &["+:", "-:"]) {
-                Some(colon) => (select.start..colon, self.text(colon + 1..select.end)),
-                None if is_bit => (select, "1".into()),
-                None => continue,
-            };
-            if syntax.varies(index) && ["=", "<="].contains(&syntax.text(operator)) {
-                let value =
-                    if syntax.text(operator + 1) == "#" { syntax.past_timing(operator + 1) } else { operator + 1 };
-                // A signed 0 brings the width, and leaves the sign to the value.
-                let zero = format!("$signed({{({width}){{1'b0}}}})");
-                self.wrap(value..statement.span.end - 1, "$unsigned((", &format!(") | {zero})"));
-            }
+    /// How far above bit 0 of its word the bits of `reference` begin, if Yosys cannot be left to work that out.
+    pub(super) fn position_in_word(&self, reference: &Reference<'_>) -> Option<String> {
+        let (declaration, select) = reference.declaration.zip(reference.selects.last())?;
+        let (left, right) = declaration.range().filter(|_| reference.is_in_word())?;
+        let is_plain = self.syntax.is_zero(right);
+        if !declaration.shares_range_with_array || (is_plain && !self.syntax.varies(reference.last_select())) {
+            return None;
         }
+        let (count, [left, right]) = (self.count(reference), [left, right].map(|it| self.signed(it)));
+        let [if_descending, if_ascending] = match select {
+            Select::One(index) | Select::Range(_, index) => [self.signed(index), self.signed(index)],
+            Select::Up(base, _) => [self.signed(base), format!("({} + {count} - 1)", self.signed(base))],
+            Select::Down(base, _) => [format!("({} - {count} + 1)", self.signed(base)), self.signed(base)],
+        };
+        // The 0 brings the width of an integer, so that no difference overflows.
+        Some(match is_plain {
+            true => if_descending,
+            false => format!("(0 + ({left} >= {right} ? {if_descending} - {right} : {right} - {if_ascending}))"),
+        })
+    }
+
+    /// How many items the last select of `reference` takes.
+    pub(super) fn count(&self, reference: &Reference<'_>) -> String {
+        match reference.selects.last() {
+            Some(Select::Up(_, count) | Select::Down(_, count)) => {
+                format!("$signed({{1'b0, {}}})", self.text(count.clone()))
+            }
+            Some(Select::Range(left, right)) => self.length(left, right),
+            _ => "1".into(),
+        }
+    }
+
+    fn length(&self, left: &Span, right: &Span) -> String {
+        let [a, b] = [left, right].map(|it| self.signed(it));
+        format!("(1 + ({a} < {b} ? {b} - {a} : {a} - {b}))")
     }
 }

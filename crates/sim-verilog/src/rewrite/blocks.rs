@@ -1,25 +1,29 @@
 //! When a block runs.
 //!
-//! Yosys runs an `initial` block to its end before the first cycle, a combinational block whenever anything changes, and an
-//! asynchronous branch for as long as its control is active. A simulator runs each only as its text says.
+//! Yosys runs an `initial` block to its end before the first cycle, a combinational block whenever anything changes, and
+//! the assignments of a block in the order of its text. A simulator runs each only as its text says.
 
 use rustc_hash::FxHashSet;
 
-use super::{Reader, Rewriter};
+use super::Rewriter;
 use crate::source::{Context, Kind, Span};
-
-/// An asynchronous branch of a clocked block.
-struct Branch {
-    condition: Span,
-    statement: Span,
-}
 
 impl Rewriter<'_> {
     pub(super) fn rewrite_blocks(&mut self) {
         let syntax = self.syntax;
         for block in &syntax.blocks {
             let (span, at) = (block.span.clone(), block.span.start);
+            let inner_wait = (at + 2..span.end).find(|&at| ["@", "wait"].contains(&self.current(at)));
             match syntax.text(at) {
+                // `read_slang` would run straight through it.
+                "always" | "always_ff" if let Some(wait) = inner_wait => {
+                    let error = syntax.place(wait).error("this `always` block waits in the middle");
+                    self.replace(span.clone(), "");
+                    self.refuse_item(
+                        span,
+                        error.help("give it one `@(...)`, at its start, and a register for its state"),
+                    );
+                }
                 "final" => self.replace(span, "initial ;"),
                 // Yosys refuses any latch in these, even one that nothing reads.
                 "always_comb" | "always_latch" => {
@@ -39,6 +43,7 @@ impl Rewriter<'_> {
                 }
                 _ => {}
             }
+            self.check_mixed_assignments(&block.span);
         }
     }
 
@@ -93,82 +98,48 @@ impl Rewriter<'_> {
         }
     }
 
-    /// Makes the asynchronous branches of a block act only when one of its controls has just become active.
-    ///
-    /// With one control and constant values that makes no difference, and the block stays as it is. Otherwise a
-    /// simulator keeps the old value until the next edge, if the loaded value changes or the first of two controls is
-    /// released. The new controls also exclude each other, so an old Yosys cannot mistake their priority.
-    ///
-    /// ```text
-    /// always @(posedge clk or posedge first or posedge second)     with first  = rose && set
-    ///     if (first) q <= 1; else if (second) q <= 0;                   second = rose && !set && clear
-    ///     else THE WHOLE OF THE OLD BLOCK
-    /// ```
-    fn trigger_on_edges(&mut self, block: Span, events: &[Span]) {
+    /// Refuses `q <= a; q = b;`, where a simulator ends with `a`, and Yosys with `b`.
+    fn check_mixed_assignments(&mut self, block: &Span) {
         let syntax = self.syntax;
-        let body = syntax.after(block.start + 2)..block.end;
-        let Some((clock, branches)) = self.branches(body.start, events) else { return };
-        let controls: Vec<&Span> = events.iter().filter(|event| *event != clock).collect();
-        if let ([control], [branch]) = (&controls[..], &branches[..]) {
-            let is_other =
-                |at: usize| syntax.is_signal(at) && (*control).clone().all(|own| syntax.text(own) != syntax.text(at));
-            let values =
-                syntax.statements_in(&branch.statement).iter().filter_map(|it| Some(it.operator?..it.span.end));
-            if !branch.condition.clone().any(is_other) && !values.flatten().any(|at| syntax.is_signal(at)) {
-                return;
-            }
+        let whole = |operator: &'static str| {
+            let statements = syntax.statements_in(block).iter().map(|it| it.span.start);
+            statements.filter(move |&at| syntax.text(at + 1) == operator && syntax.context(at) == Context::Always)
+        };
+        let deferred: FxHashSet<&str> = whole("<=").map(|at| syntax.text(at)).collect();
+        let overrides =
+            |&at: &usize| whole("<=").any(|it| syntax.text(it) == syntax.text(at) && syntax.leads_to(it, at));
+        if let Some(at) = whole("=").filter(|&at| deferred.contains(syntax.text(at))).find(overrides) {
+            let error = syntax.place(at).error(format!("`{}` is assigned with `=` after `<=`", syntax.text(at)));
+            self.refuse_item(
+                block.clone(),
+                error.help("a simulator would keep the first value, and synthesis the last; use `<=`"),
+            );
         }
-
-        let (clock, name) =
-            (self.text(clock.clone()), |what: &str, index: usize| format!("vsim${what}{}_{index}", block.start));
-        let (mut items, mut rises) = (String::new(), Vec::new());
-        for (index, control) in controls.iter().enumerate() {
-            let (active, was) = (name("active", index), name("was", index));
-            let sense = if syntax.text(control.start) == "negedge" { "!" } else { "" };
-            items +=
-                &format!("wire {active} = {sense}({}); reg {was} = 0; ", self.text(control.start + 1..control.end));
-            items += &format!("always @({clock} or negedge {active}) if (!{active}) {was} <= 0; else {was} <= 1; ");
-            rises.push(format!("{active} && !{was}"));
-        }
-        let rose = name("rose", 0);
-        items += &format!("wire {rose} = {}; ", rises.join(" || "));
-
-        let (mut triggers, mut arms, mut no_earlier) = (String::new(), Vec::new(), String::new());
-        for (index, Branch { condition, statement }) in branches.into_iter().enumerate() {
-            let (condition, taken) = (self.text(condition), name("taken", index));
-            items += &format!("wire {taken} = {rose}{no_earlier} && ({condition}); ");
-            no_earlier += &format!(" && !({condition})");
-            triggers += &format!(" or posedge {taken}");
-            arms.push((taken, self.text(statement)));
-        }
-        let arm = |(taken, statement): &(String, String)| format!("if ({taken}) begin {statement} end else ");
-        let mut first: String = arms.iter().map(arm).collect();
-        // `read_slang` takes only one control, but any statement under it.
-        if let (Reader::Slang, Some(((_, last), others))) = (self.reader, arms.split_last()) {
-            first = format!("if ({rose}) begin {} {last} end else ", others.iter().map(arm).collect::<String>());
-            triggers = format!(" or posedge {rose}");
-        }
-        self.replace(block.start + 2..body.start, format!("({clock}{triggers}) {first}"));
-        self.add_items(block, &items);
     }
 
-    /// The one among `events` that the `if`s from `at` on do not test, and the branches that test the others.
-    fn branches<'e>(&self, mut at: usize, events: &'e [Span]) -> Option<(&'e Span, Vec<Branch>)> {
+    /// Yosys unrolls a `for` whatever its body does to the counter, as in `if (found) i = N`. So another counter does the
+    /// unrolling, and the loop's own becomes a variable like any other.
+    ///
+    /// ```text
+    /// i = 0; for (k = 0; k < N; k = k + 1) if (i < N) begin BODY i = i + 1; end assert (!(i < N));
+    /// ```
+    pub(super) fn unsteer_loops(&mut self) {
         let syntax = self.syntax;
-        let (mut untested, mut branches): (Vec<&Span>, _) = (events.iter().collect(), Vec::new());
-        while untested.len() > 1 {
-            while syntax.text(at) == "begin" {
-                at = syntax.past_label(at);
+        for at in syntax.all().rev().filter(|&at| syntax.text(at) == "for" && syntax.is_steered(at)) {
+            let [first, test, step] = &syntax.split(syntax.inside(at + 1), &[";"])[..] else { continue };
+            let Some(name) = syntax.seek(first.clone(), &["="]).map(|equals| equals - 1) else { continue };
+            let other = format!("vsim$count{at}");
+            let word = |it: usize| if syntax.text(it) == syntax.text(name) { &other } else { syntax.text(it) };
+            let mut header = String::new();
+            for it in name..step.end {
+                header.extend([if syntax.tokens[it].is_spaced { " " } else { "" }, word(it)]);
             }
-            let condition = (syntax.text(at) == "if").then(|| syntax.inside(at + 1))?;
-            let is_at = |event: &Span, start: usize| {
-                (1..event.len()).all(|it| syntax.text(event.start + it) == syntax.text(start + it - 1))
-            };
-            untested.retain(|event| !condition.clone().any(|start| is_at(event, start)));
-            let statement = syntax.after(at + 1)..syntax.statement_end(syntax.after(at + 1));
-            at = statement.end + 1;
-            branches.push(Branch { condition, statement });
+            let own = if name > first.start { format!("{};", self.text(first.start..name + 1)) } else { String::new() };
+            let [first, test, step] = [name..first.end, test.clone(), step.clone()].map(|it| self.text(it));
+            let body = syntax.after(at + 1)..syntax.statement_end(at);
+            let start = format!("begin integer {other}; {own} {first}; for ({header}) if ({test}) begin");
+            self.replace(at..body.start, start);
+            self.wrap(body, "", &format!(" {step}; end if ({test}) assert (1'b0); end"));
         }
-        Some((*untested.first()?, branches)).filter(|(_, branches)| !branches.is_empty())
     }
 }

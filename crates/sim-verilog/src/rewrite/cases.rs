@@ -5,6 +5,11 @@ use rustc_hash::FxHashSet;
 use super::Rewriter;
 use crate::source::{Kind, Span};
 
+/// Whether `word` is a number with one of `digits`.
+pub(super) fn has_digit(word: &str, digits: &str) -> bool {
+    word.starts_with('\'') && word.contains(|it| digits.contains(it))
+}
+
 impl Rewriter<'_> {
     /// Takes away the designer's promises, which Yosys would act on, and the labels that can never match.
     pub(super) fn literalize_cases(&mut self) {
@@ -28,11 +33,15 @@ impl Rewriter<'_> {
     fn drop_unknown_labels(&mut self, keyword: &str, digits: &str) {
         let syntax = self.syntax;
         let key = |at: usize| (syntax.around(at).last(), syntax.text(at));
-        // Whether `span` is constants side by side, of which one has such a digit or is among `names`.
-        let is_unknown = |mut span: Span, names: &FxHashSet<_>| {
-            let is_plain = |at: usize| !syntax.is(at, Kind::Symbol) || "{,}()".contains(syntax.text(at));
-            let has_digit = |text: &str| text.starts_with('\'') && text.contains(|it| digits.contains(it));
-            span.clone().all(is_plain) && span.any(|at| has_digit(syntax.text(at)) || names.contains(&key(at)))
+        // Whether `span` is values side by side, of which one has such a digit or is among `names`.
+        let is_unknown = |span: Span, names: &FxHashSet<_>| {
+            let is_plain = |at: usize| !syntax.is(at, Kind::Symbol) || "{,([".contains(syntax.text(at));
+            let is_a_piece = |at: usize| {
+                let mut lists =
+                    syntax.around(at).take_while(|open| span.contains(open)).map(|open| syntax.inside(open));
+                syntax.outer(span.clone()).all(is_plain) && lists.all(|list| syntax.outer(list).all(is_plain))
+            };
+            span.clone().any(|at| (has_digit(syntax.text(at), digits) || names.contains(&key(at))) && is_a_piece(at))
         };
         let mut names = FxHashSet::default();
         for at in syntax.all().filter(|&at| ["parameter", "localparam"].contains(&syntax.text(at))) {

@@ -20,7 +20,7 @@ use sim_lang::read_memory;
 
 use super::{Reader, Rewriter};
 use crate::import::{ImportError, Result};
-use crate::source::{Context, Kind, Place, Span, Statement, find, read};
+use crate::source::{Block, Context, Kind, Place, Span, Statement, find, read};
 
 /// What the rewritten calls need and give.
 #[derive(Default)]
@@ -110,8 +110,10 @@ impl Rewriter<'_> {
     fn call(&mut self, statement: &Statement, memory: &Span, range: &[Span]) -> Call {
         let syntax = self.syntax;
         let name = self.text(memory.clone());
-        let declaration = syntax.declaration(memory.start).filter(|_| memory.len() == 1);
-        let bounds: Vec<_> = declaration.iter().flat_map(|it| &it.dimensions).map(|it| self.bounds(it)).collect();
+        let array = syntax.reference_in(memory);
+        let declaration = array.declaration.filter(|_| array.selects.is_empty());
+        let numbers = 0..declaration.map_or(0, |it| it.dimensions.len());
+        let bounds: Vec<_> = numbers.map(|number| self.bounds(&array, number)).collect();
         let sized = |(low, high): &(String, String)| (low.clone(), format!("({high} - {low} + 1)"));
         let dimensions: Vec<_> = bounds.iter().filter(|_| bounds.len() > 1).map(sized).collect();
         let (low, high) = match &bounds[..] {
@@ -126,21 +128,30 @@ impl Rewriter<'_> {
         // `read_slang` keeps the order, but takes each word of a file for a whole row of several dimensions.
         let is_assigned = match self.reader {
             Reader::Slang => !dimensions.is_empty(),
-            _ => self.follows_assignment(declaration.map_or(0..0, |it| it.at..statement.span.start), memory.start),
+            _ => declaration.is_some_and(|it| self.must_keep_order(statement, it.at)),
         };
         let [start, finish] = [0, 1].map(|index| range.get(index).map(|it| format!("({})", self.text(it.clone()))));
         Call { memory: name, start, finish, low, high, dimensions, is_assigned }
     }
 
-    /// Whether the memory named at `name` is given a word in `earlier`, other than by an `always` block.
+    /// Whether the memory declared at `memory` may be given a word before `call`, or is read, other than by an `always` block.
     ///
     /// A loop that only clears it first is taken out, since words start at 0 and Yosys takes long over each assignment.
-    fn follows_assignment(&mut self, earlier: Span, name: usize) -> bool {
+    fn must_keep_order(&mut self, call: &Statement, memory: usize) -> bool {
         let syntax = self.syntax;
+        let is_memory = |at: usize| at != memory && syntax.declaration(at).is_some_and(|it| it.at == memory);
+        let context = |statement: &Statement| syntax.context(statement.span.start);
+        // A task may be called from anywhere.
+        let may_be_earlier = |statement: &Statement| {
+            statement.span.start < call.span.start || [context(statement), context(call)].contains(&Context::Routine)
+        };
         let writes = |statement: &&Statement| {
             let mut targets = statement.span.start..statement.operator.unwrap_or(statement.span.end);
-            syntax.context(statement.span.start) != Context::Always
-                && targets.any(|at| syntax.text(at) == syntax.text(name))
+            context(statement) != Context::Always && may_be_earlier(statement) && targets.any(is_memory)
+        };
+        let reads = |statement: &Statement| {
+            context(statement) == Context::Initial
+                && statement.operator.is_some_and(|at| (at..statement.span.end).any(is_memory))
         };
         let clears = |statement: &Statement| {
             let value = statement.operator.map_or(0..0, |at| at + 1..statement.span.end - 1);
@@ -152,16 +163,36 @@ impl Rewriter<'_> {
                 _ => value,
             };
             let is_literal = !digits.is_empty() && digits.clone().all(|at| syntax.is(at, Kind::Number));
-            syntax.text(statement.span.start) == syntax.text(name) && is_literal && is_zero(digits.end - 1)
+            is_memory(statement.span.start) && is_literal && is_zero(digits.end - 1)
         };
-        let earlier: Vec<&Statement> = syntax.statements_in(&earlier).iter().filter(writes).collect();
+        let earlier: Vec<&Statement> = syntax.statements.iter().filter(writes).collect();
         let assignments = earlier.iter().filter(|statement| statement.operator.is_some()).count();
         match earlier.first() {
-            Some(fill) if assignments == 1 && clears(fill) && syntax.context(fill.span.start) == Context::Initial => {
+            _ if syntax.statements.iter().any(reads) => true,
+            Some(fill)
+                if assignments == 1
+                    && clears(fill)
+                    && context(fill) == Context::Initial
+                    && fill.span.start < call.span.start =>
+            {
                 self.replace(fill.span.clone(), ";");
                 false
             }
-            _ => assignments > 0,
+            Some(fill) => {
+                self.follow_generate_block(call, fill);
+                assignments > 0
+            }
+            None => false,
+        }
+    }
+
+    /// Yosys runs the `initial` blocks of a `generate` last. If `fill` is in one, the block of `call` must be too.
+    fn follow_generate_block(&mut self, call: &Statement, fill: &Statement) {
+        let syntax = self.syntax;
+        let is_generated = |open: usize| syntax.text(open) == "begin" && syntax.context(open) == Context::Item;
+        let block = syntax.blocks.iter().find(|block| block.span.contains(&call.span.start));
+        if let Some(Block { span, .. }) = block.filter(|_| syntax.around(fill.span.start).any(is_generated)) {
+            self.wrap(span.start..span.start + 1, "if (1) ", "");
         }
     }
 

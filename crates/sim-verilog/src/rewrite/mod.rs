@@ -10,15 +10,18 @@ mod arrays;
 mod assertions;
 mod blocks;
 mod cases;
+mod faults;
 mod loads;
 mod parameters;
+mod resets;
+mod writes;
 
 pub(crate) use loads::Loads;
 pub(crate) use parameters::literal;
 
 use crate::Sources;
 use crate::import::{Blocks, ImportError, Result};
-use crate::source::{Place, Span, Syntax};
+use crate::source::{Context, Place, Span, Syntax};
 
 /// The name under which Yosys reads the rewritten source.
 pub(crate) const FILE: &str = "vsim_design.sv";
@@ -34,6 +37,8 @@ pub(crate) enum Reader {
     },
     Slang,
 }
+
+const OLD: Reader = Reader::Verilog { is_old: true };
 
 /// What earlier tries have taught.
 #[derive(Default)]
@@ -51,6 +56,8 @@ pub(crate) struct Rewritten {
     /// For each line of that, the user's.
     pub lines: Vec<Place>,
     pub traps: Vec<ImportError>,
+    /// The numbers of those that another reader may do without.
+    pub traps_of_reader: Vec<usize>,
     pub loads: Loads,
     /// Each line that an assertion has, and where that begins.
     pub assertions: Vec<(Place, Place)>,
@@ -73,12 +80,15 @@ pub(crate) fn rewrite(syntax: &Syntax<'_>, sources: &Sources, reader: Reader, le
     let edits = vec![None; syntax.tokens.len()];
     let mut rewriter = Rewriter { syntax, sources, reader, lessons, edits, result: Rewritten::default() };
     // From the inside out, since a pass may wrap or copy what earlier ones have written.
-    rewriter.guard_arrays();
-    rewriter.size_part_selects();
+    rewriter.guard_indices();
+    rewriter.spell_out_writes();
+    rewriter.renumber_words();
+    rewriter.avoid_faults();
     rewriter.load_memories();
     rewriter.simplify_assertions();
     rewriter.drop_system_tasks();
     rewriter.literalize_cases();
+    rewriter.unsteer_loops();
     rewriter.rewrite_blocks();
     rewriter.set_parameters()?;
     Ok(rewriter.finish())
@@ -131,6 +141,19 @@ impl Rewriter<'_> {
     fn refuse_item(&mut self, span: Span, error: ImportError) {
         let instance = self.trap_instance(error);
         self.add_items(span, &instance);
+    }
+
+    /// Leaves the design to another reader if the scope of `at` is in use, and the constant `condition` holds there.
+    fn leave_if(&mut self, condition: &str, at: usize, reason: String) {
+        let syntax = self.syntax;
+        // What is declared in a block, a routine or a list of ports can only use the constants around that.
+        let is_inner = |&open: &usize| syntax.context(open) != Context::Item || syntax.text(open) == "(";
+        let scope = syntax.around(at).find(|open| !is_inner(open)).filter(|&open| syntax.text(open) != "package");
+        if let Some(end) = scope.map(|open| syntax.partner(open)) {
+            self.result.traps_of_reader.push(self.result.traps.len());
+            let instance = self.trap_instance(syntax.place(at).error(reason));
+            self.wrap(end..end + 1, &format!("if ({condition}) begin {instance} end "), "");
+        }
     }
 
     fn trap_instance(&mut self, error: ImportError) -> String {

@@ -1,6 +1,6 @@
 //! Procedural code, and its statements.
 
-use super::{Span, Syntax};
+use super::{Kind, Span, Syntax};
 
 /// What kind of code a token is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,37 @@ impl Syntax<'_> {
     pub fn statements_in(&self, span: &Span) -> &[Statement] {
         let first = |at: usize| self.statements.partition_point(|it| it.span.start < at);
         &self.statements[first(span.start)..first(span.end.max(span.start))]
+    }
+
+    pub fn is_declaration(&self, statement: &Statement) -> bool {
+        let start = statement.span.start;
+        self.is(start, Kind::Keyword) || self.is(self.past_brackets(start + 1), Kind::Name)
+    }
+
+    /// Whether the code at `later` can run after that at `first`, in one pass through a block or a routine.
+    pub fn leads_to(&self, first: usize, later: usize) -> bool {
+        // They must be in different statements of a sequence, and not in two branches of one.
+        let common = self.around(first).find(|&open| self.partner(open) > later).filter(|_| first < later);
+        let mut at = match common.map(|open| (open, self.text(open))) {
+            Some((open, "begin")) => self.past_label(open),
+            Some((open, "function" | "task")) => self.past_semicolon(open + 1),
+            _ => return false,
+        };
+        while at <= first {
+            at = self.statement_end(at).max(at + 1);
+        }
+        at <= later
+    }
+
+    /// Whether the body of the `for` at `at` assigns the loop's own counter.
+    pub fn is_steered(&self, at: usize) -> bool {
+        let Some(equals) = self.seek(self.inside(at + 1), &["="]).filter(|_| self.context(at) != Context::Item) else {
+            return false;
+        };
+        let assigns = |it: &Statement| {
+            it.operator == Some(it.span.start + 1) && self.text(it.span.start) == self.before(equals, 1)
+        };
+        self.statements_in(&(at..self.statement_end(at))).iter().any(assigns)
     }
 
     pub(super) fn find_statements(&mut self) {

@@ -41,14 +41,19 @@ pub(crate) struct Syntax<'t> {
     pub(super) declarations: FxHashMap<&'t str, Vec<Declaration>>,
     /// For each name, the `for` loops that it counts.
     pub(super) loops: FxHashMap<&'t str, Vec<Span>>,
+    /// Where each task and function has its name.
+    pub(super) routines: FxHashMap<&'t str, Vec<usize>>,
+    /// The same for each `typedef`, and each parameter that is a type.
+    pub(super) types: FxHashMap<&'t str, Vec<usize>>,
 }
 
 impl<'t> Syntax<'t> {
     pub fn new(tokens: &'t [Token]) -> Self {
         let (partners, parents) = pair_up(tokens);
-        let (blocks, statements, declarations, loops) = Default::default();
+        let (blocks, statements, declarations, loops, routines, types) = Default::default();
         let contexts = vec![Context::Item; tokens.len()];
-        let mut syntax = Self { tokens, partners, parents, contexts, blocks, statements, declarations, loops };
+        let mut syntax =
+            Self { tokens, partners, parents, contexts, blocks, statements, declarations, loops, routines, types };
         syntax.find_statements();
         syntax.find_declarations();
         syntax
@@ -78,9 +83,9 @@ impl<'t> Syntax<'t> {
     /// Whether the source needs more of SystemVerilog than its assertions.
     pub fn is_systemverilog(&self) -> bool {
         let is_of_assertions = |word: &str| ["assert", "assume", "cover", "property", "iff"].contains(&word);
-        self.tokens
-            .iter()
-            .any(|it| it.kind == Kind::Keyword && is_of_systemverilog(&it.text) && !is_of_assertions(&it.text))
+        let is_new =
+            |it: &Token| it.kind == Kind::Keyword && is_of_systemverilog(&it.text) && !is_of_assertions(&it.text);
+        self.tokens.iter().any(is_new) || self.has_packed_arrays()
     }
 
     pub fn partner(&self, at: usize) -> usize {

@@ -134,7 +134,7 @@ impl<'a> Attempts<'a> {
             let tokens = self.preprocess(&mut synthesis)?;
             let syntax = Syntax::new(&tokens);
             let source = rewrite(&syntax, self.sources, reader, &lessons)?;
-            let output = yosys.run(&source, reader, self.sources.top.as_deref(), self.report)?;
+            let output = yosys.run(&source, reader, self.sources, self.report)?;
 
             let mut wanted: Vec<_> = output.log.iter().filter_map(|line| source.loads.wanted(line)).collect();
             wanted.retain(|file| !lessons.files.contains(file));
@@ -154,12 +154,15 @@ impl<'a> Attempts<'a> {
                 }
             };
             let failure = match result {
-                Ok(imported) => {
+                Ok(mut imported) => {
+                    for port in imported.inputs.iter_mut().chain(&mut imported.outputs) {
+                        port.shape = syntax.shape_of_port(&imported.module, &port.source_name);
+                    }
                     let warnings = log::warnings(&output.log, &source.lines);
                     let memory_folder = source.loads.folder;
                     return Ok(Ok(Imported { warnings, reader: Some(name(yosys, reader)), memory_folder, ..imported }));
                 }
-                Err(failure) => sprung(&failure, &source).map_or(failure, Failure::Refused),
+                Err(failure) => sprung(&failure, &source).unwrap_or(failure),
             };
             omissions += 1;
             if omissions > OMISSIONS || !leave_out(failure.errors(), &tokens, &source, &mut synthesis, &mut lessons) {
@@ -169,11 +172,16 @@ impl<'a> Attempts<'a> {
     }
 }
 
-/// The error of the first trap that `failure` names.
-fn sprung(failure: &Failure, source: &Rewritten) -> Option<ImportError> {
+/// What the first trap that `failure` names stands for.
+fn sprung(failure: &Failure, source: &Rewritten) -> Option<Failure> {
     failure.errors().iter().find_map(|error| {
-        let number = error.message.split_once(TRAP)?.1.split(|it: char| !it.is_ascii_digit()).next()?;
-        source.traps.get(number.parse::<usize>().ok()?).cloned()
+        let number = error.message.split_once(TRAP)?.1.split(|it: char| !it.is_ascii_digit()).next()?.parse().ok()?;
+        let error = source.traps.get::<usize>(number)?.clone();
+        Some(if source.traps_of_reader.contains(&number) {
+            Failure::Unread(vec![error])
+        } else {
+            Failure::Refused(error)
+        })
     })
 }
 

@@ -81,11 +81,15 @@ pub(super) fn unknown_names(log: &[String], lines: &[Place], syntax: &Syntax<'_>
         outermost.is_some_and(is_instance) || syntax.text(syntax.after(target)) == "="
     };
     let unknown = |line: &String| {
-        let name = line.split_once("Identifier `\\")?.1.split_once("' is implicitly declared")?.0;
+        let name =
+            line.split_once("Identifier `")?.1.split_once("' is implicitly declared")?.0.trim_start_matches('\\');
         let place = relocate(line, lines).1?;
         let is_allowed = syntax.all().any(|at| syntax.text(at).trim_matches(['\\', ' ']) == name && declares(at));
-        let kind =
-            if name.contains('.') { "a hierarchical name that `read_verilog` cannot follow" } else { "not declared" };
+        let kind = match name {
+            _ if name.starts_with('$') => "a value that only a simulator has",
+            _ if name.contains('.') => "a hierarchical name that `read_verilog` cannot follow",
+            _ => "not declared",
+        };
         (!is_allowed).then(|| place.error(format!("`{name}` is {kind}")))
     };
     log.iter().filter_map(unknown).collect()

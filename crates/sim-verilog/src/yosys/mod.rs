@@ -5,6 +5,7 @@ mod log;
 mod run;
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 
 use sim_core::Design;
 use sim_lang::{Circuit, Options};
@@ -33,6 +34,8 @@ pub struct Sources {
     pub yosys: Option<PathBuf>,
     /// The folder where relative paths start. Empty for the current one.
     pub folder: PathBuf,
+    /// Once this is set, an import or a check ends with an error, and leaves no program running and no file behind.
+    pub stop: Option<&'static AtomicBool>,
 }
 
 impl Sources {

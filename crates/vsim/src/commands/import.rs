@@ -1,12 +1,14 @@
 //! `vsim import`
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Map, json};
-use sim_verilog::{CheckOptions, Control, Controls, Imported, Port, Sources};
+use sim_verilog::{CheckOptions, Control, Controls, ImportError, Imported, Port, Sources};
 
+use super::interrupt::{INTERRUPTED, catch_interrupts};
 use crate::error::{Error, Result, Status};
 use crate::load::{assignment, count};
 use crate::output::{print, remark, write_together};
@@ -139,7 +141,10 @@ impl Args {
             includes: sources.includes,
             yosys: sources.yosys,
         } = self.verilog;
-        let imported = sources.import_reporting(&mut spinner())?;
+        // Ctrl-C must not leave the folders in which Yosys and the simulators work.
+        catch_interrupts();
+        sources.stop = Some(&INTERRUPTED);
+        let imported = unless_interrupted(sources.import_reporting(&mut spinner()))?;
         imported.warnings.iter().for_each(|line| remark(format!("yosys: {line}")));
 
         let mut files = vec![(&self.output, imported.text.clone())];
@@ -178,7 +183,7 @@ impl Args {
         }
 
         let checked = self.check.options().map(|options| sources.check(&imported, &options, &mut spinner()));
-        let checked = checked.transpose()?;
+        let checked = unless_interrupted(checked.transpose())?;
         checked.iter().flat_map(|it| &it.notes).for_each(|note| remark(format!("note: {note}")));
         let types = |ports: &[Port]| {
             ports.iter().map(|it| (it.name.clone(), json!(it.encoding.to_string()))).collect::<Map<_, _>>()
@@ -211,6 +216,10 @@ impl CheckArgs {
         options.simulator = self.simulator;
         self.check.then_some(options)
     }
+}
+
+fn unless_interrupted<T>(result: std::result::Result<T, ImportError>) -> Result<T> {
+    if INTERRUPTED.load(Ordering::Relaxed) { Err(Error::Interrupted("interrupted".into())) } else { Ok(result?) }
 }
 
 /// Shows each step and the time so far on standard error, if that is a terminal. It clears itself when it is dropped.
