@@ -31,8 +31,8 @@ impl<'a> Interface<'a> {
 
     fn avoiding(taken: &[&str], inputs: &[&'a Net], outputs: &[&'a Net]) -> (Self, Names) {
         let mut names = Names::new(is_keyword);
-        // Verilator takes `this` and `super` for keywords even where they are escaped.
-        for name in ["clk", "rst", "this", "super"].iter().chain(taken) {
+        // Verilator takes `this` and `super` for keywords even where they are escaped, and has a `std` of its own.
+        for name in ["clk", "rst", "this", "super", "std"].iter().chain(taken) {
             names.reserve(name);
         }
         // The ports that can keep their names go first, so that a renamed one displaces none of them.
