@@ -46,17 +46,22 @@ pub struct Controls {
 }
 
 // Each list has the likeliest name first.
-const RESETS: [&str; 9] = ["rst", "reset", "arst", "areset", "srst", "sreset", "hreset", "preset", "res"];
-const VALIDS: [&str; 4] = ["valid", "vld", "tvalid", "val"];
-const READIES: [&str; 3] = ["ready", "rdy", "tready"];
+const RESETS: [&str; 11] =
+    ["rst", "reset", "arst", "areset", "srst", "sreset", "hreset", "preset", "res", "aclr", "sclr"];
+const VALIDS: [&str; 6] = ["valid", "vld", "tvalid", "val", "rvalid", "dv"];
+const READIES: [&str; 4] = ["ready", "rdy", "tready", "gnt"];
 /// Inputs that start with a pulse, and those that may have to be held.
-const PULSES: [&str; 9] = ["start", "go", "begin", "launch", "trigger", "load", "ld", "init", "kick"];
+const PULSES: [&str; 10] = ["start", "strt", "go", "begin", "launch", "trigger", "load", "ld", "init", "kick"];
 const REQUESTS: [&str; 7] = ["req", "request", "stb", "strobe", "run", "en", "enable"];
-const DONES: [&str; 6] = ["done", "finished", "finish", "complete", "completed", "ack"];
+const DONES: [&str; 8] = ["done", "finished", "finish", "fin", "complete", "completed", "eoc", "ack"];
 /// Inputs that get in the way when active, and those that are needed.
 const HINDRANCES: [&str; 11] =
     ["flush", "kill", "abort", "cancel", "stall", "halt", "clear", "clr", "scan", "test", "testmode"];
-const ENABLES: [&str; 6] = ["ce", "cke", "clken", "aclken", "en", "enable"];
+const ENABLES: [&str; 7] = ["ce", "cke", "clken", "aclken", "en", "enable", "continue"];
+/// What may stand before a name with nothing between them, as in `sysrst` and `datavalid`.
+const PREFIXES: [&str; 12] = ["", "i", "o", "in", "out", "sys", "core", "g", "data", "result", "req", "resp"];
+/// The words that say that a port is active at 0, at its end or just after its name.
+const LOWS: [&str; 11] = ["n", "ni", "no", "b", "l", "x", "low", "bar", "bi", "rbi", "sbi"];
 
 impl Port {
     pub(super) fn is_bit(&self) -> bool {
@@ -80,16 +85,20 @@ impl Port {
     /// Which of `names` it has, how many other words, and the level at which it is active.
     fn named(&self, names: &[&str]) -> Option<(usize, usize, bool)> {
         let mut words = self.words();
-        let is_low =
-            words.pop_if(|last| ["n", "ni", "no", "b", "l", "bar", "bi", "rbi", "sbi"].contains(&&**last)).is_some()
-                || words.first().is_some_and(|it| it == "n");
-        let level = |word: &String, name: &str| match word.split_once(name)? {
-            ("", "") | ("i" | "o" | "in" | "out", "") | ("", "in" | "out") => Some(!is_low),
-            ("n", "") | ("", "n" | "b") if name.len() > 2 => Some(false),
-            _ => None,
+        let is_low = words.pop_if(|last| LOWS.contains(&&**last)).is_some()
+            || words.first().is_some_and(|it| it == "n" || it == "not");
+        let level = |(position, word): (usize, &String), name: &str| {
+            let is_followed = words.get(position + 1).is_some_and(|next| next == "n");
+            match word.trim_end_matches(|it: char| it.is_ascii_digit()).split_once(name)? {
+                (prefix, "" | "in" | "out") if PREFIXES.contains(&prefix) => Some(!is_low && !is_followed),
+                _ if name.len() <= 2 => None,
+                ("n" | "x", "") => Some(false),
+                (prefix, "n" | "b" | "z") if PREFIXES.contains(&prefix) => Some(false),
+                _ => None,
+            }
         };
         let found = |(rank, name): (usize, &&str)| {
-            Some((rank, words.len() - 1, words.iter().find_map(|word| level(word, name))?))
+            Some((rank, words.len() - 1, words.iter().enumerate().find_map(|word| level(word, name))?))
         };
         names.iter().enumerate().filter(|_| self.is_bit() && !words.is_empty()).find_map(found)
     }
@@ -124,11 +133,20 @@ impl Imported {
         let resets = all_named(inputs.iter().filter(|port| port.reset_level().is_some()), &RESETS);
         let idle = || first(outputs, &["idle"]).or_else(|| first(outputs, &["busy"]).map(inverse));
 
-        let (pulse, valid) = (first(inputs, &PULSES), only(inputs, &VALIDS));
+        // These mean `valid` only where both directions have one.
+        let paired = ["v", "stb"].into_iter().find_map(|name| only(inputs, &[name]).zip(only(outputs, &[name])));
+        let granted = || only(inputs, &["req"]).filter(|_| only(outputs, &["gnt"]).is_some());
+        let valid = only(inputs, &VALIDS).or_else(granted);
         let result = first(outputs, &DONES).or_else(|| only(outputs, &VALIDS));
+        let (valid, result) = match paired.filter(|_| valid.is_none()) {
+            Some((request, response)) => (Some(request), Some(response)),
+            None => (valid, result),
+        };
+        let pulse = first(inputs, &PULSES);
         let mut controls = Controls { reset: resets.first().cloned(), ..Controls::default() };
-        if valid.is_some() && result.is_some() && first(inputs, &["start"]).is_none() {
-            controls.request_ready = only(outputs, &READIES).or_else(idle);
+        if valid.is_some() && result.is_some() && first(inputs, &["start"]).is_none_or(|it| valid == Some(it)) {
+            let takes = only(outputs, &["ack"]).filter(|ack| result.as_ref() != Some(ack));
+            controls.request_ready = only(outputs, &READIES).or(takes).or_else(idle);
             // A unit that cannot refuse a request is safely given one at a time.
             let accepts = only(inputs, &READIES).or_else(|| only(inputs, &["ack", "yumi"]));
             controls.response_ready = accepts.filter(|_| controls.request_ready.is_some());
@@ -147,7 +165,7 @@ impl Imported {
         }
 
         let is_bare = |port: &&Port| {
-            port.words().iter().all(|word| ENABLES.contains(&&**word) || ["clk", "clock", "n"].contains(&&**word))
+            port.words().iter().all(|word| ENABLES.contains(&&**word) || ["clk", "clock", "n", "ap"].contains(&&**word))
         };
         let hindrances = all_named(inputs, &HINDRANCES).into_iter().chain(resets).map(inverse);
         let needs = all_named(inputs.iter().filter(is_bare), &ENABLES).into_iter().chain(only(inputs, &READIES));

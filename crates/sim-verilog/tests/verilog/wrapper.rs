@@ -37,6 +37,11 @@ fn the_usual_names_and_affixes_are_recognised() {
         ("rst en", "count"),
         ("rst debug_req_i", "irq_ack_o"),
         ("aresetn awvalid wvalid a_valid b_valid", "a_ready b_ready y_valid"),
+        ("rst_n_sync strt", "not_busy"),
+        ("sysreset v_i yumi_i", "ready_o v_o"),
+        ("aclr input_stb output_ack", "input_ack output_stb"),
+        ("rst0 req_i", "gnt_o rvalid_o"),
+        ("rstz start_valid done_ready", "start_ready done_valid"),
     ];
     expect![[r#"
         reset: rst_ni=0, start: start_i=1, done: done_o=1
@@ -53,6 +58,11 @@ fn the_usual_names_and_affixes_are_recognised() {
         reset: Rst_RBI=0, start: InVld_SI=1, done: OutVld_SO=1, tied: OutRdy_SI=1
         reset: rst=1, start: none, done: none
         reset: rst=1, start: none, done: none
-        reset: aresetn=0, start: none, done: none"#]]
+        reset: aresetn=0, start: none, done: none
+        reset: rst_n_sync=0, start: strt=1, done: not_busy=1
+        reset: sysreset=1, request: valid v_i=1 and ready ready_o=1, response: valid v_o=1 and ready yumi_i=1
+        reset: aclr=1, request: valid input_stb=1 and ready input_ack=1, response: valid output_stb=1 and ready output_ack=1
+        reset: rst0=1, request: valid req_i=1 and ready gnt_o=1, response: valid rvalid_o=1 and ready none
+        reset: rstz=0, request: valid start_valid=1 and ready start_ready=1, response: valid done_valid=1 and ready done_ready=1"#]]
     .assert_eq(&ports.map(choices).join("\n"));
 }
