@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use sim_lang::nearest;
+
 use super::log;
 use super::run::Yosys;
 use crate::Sources;
@@ -74,6 +76,7 @@ impl<'a> Attempts<'a> {
                     let reader = if wants_slang { Reader::Slang } else { yosys.verilog_reader() };
                     match self.read(&yosys, reader, Synthesis { regions: Vec::new(), everywhere })? {
                         Ok(imported) => return Ok(imported),
+                        Err(_) if let Some(error) = self.missing_top(&syntax) => return Err(error),
                         Err(Failure::Refused(error)) => return Err(error),
                         // `read_slang` knows the whole language, so its errors are the source's own.
                         Err(Failure::Unread(errors)) if wants_slang || failure.is_none() => {
@@ -85,6 +88,21 @@ impl<'a> Attempts<'a> {
             }
         }
         Err(self.last_word(failure))
+    }
+
+    /// The error if the source has no module to import, which no other reader would mend.
+    fn missing_top(&self, syntax: &Syntax<'_>) -> Option<ImportError> {
+        let names = syntax.all().filter(|&at| ["module", "macromodule"].contains(&syntax.before(at, 1)));
+        let names = names.map(|at| at + usize::from(["automatic", "static"].contains(&syntax.text(at))));
+        let modules: Vec<&str> = names.map(|at| syntax.text(at).trim_matches(['\\', ' '])).collect();
+        if modules.is_empty() {
+            let file = self.inputs.files.first()?.display();
+            let others = if self.inputs.files.len() > 1 { " or the other files" } else { "" };
+            return Some(ImportError::new(format!("there is no module in {file}{others}")));
+        }
+        let top = self.sources.top.as_deref().filter(|top| !modules.contains(top))?;
+        let help = nearest(top, modules).map(|name| format!("did you mean `{name}`?"));
+        Some(ImportError { help, ..ImportError::new(format!("there is no module `{top}`")) })
     }
 
     fn last_word(&self, failure: Option<ImportError>) -> ImportError {

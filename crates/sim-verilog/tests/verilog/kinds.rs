@@ -210,6 +210,9 @@ fn what_a_cycle_cannot_show_is_refused_with_its_line() {
             assert!(error.contains(cause) && error.contains("top.sv:3"), "{body} through {reader:?}:\n{error}");
         }
     }
+    let misnamed = sources(&folder, "module tops (output y); endmodule", Reader::Old).import().unwrap_err();
+    assert_eq!(misnamed.help.unwrap(), "did you mean `tops`?");
+    assert_eq!(sources(&folder, "", Reader::Old).import().unwrap_err().message, "there is no module in top.sv");
     let two = "module top (input clk, clk2, d, output reg p, q); wire g = clk & clk2; \
         always @(posedge clk) p <= d; always @(posedge g) q <= d; endmodule";
     assert!(sources(&folder, two, Reader::Old).import().unwrap_err().message.contains("when `clk2` changes"));
