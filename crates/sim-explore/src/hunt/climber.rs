@@ -10,7 +10,11 @@ use super::words::length;
 
 /// A population starts again after this many generations in which its best got no better.
 const PATIENCE: u32 = 30;
-const FOCUSED_PATIENCE: u32 = 12;
+const FOCUSED_PATIENCE: u32 = 80;
+
+/// The most trials in a generation of a climber of one operand. It is soon on a plateau, and the way off is a long walk
+/// among equals, which goes a step in each generation however large that is.
+const FOCUSED_GENERATION: usize = 256;
 
 /// One value of an operand may fill only one in this many places of a population. Otherwise the first good value
 /// crowds out a better one that is slower to show it.
@@ -75,7 +79,7 @@ type Scored = (f64, Box<[u64]>);
 /// For one goal, the best trials with which climbers of all operands have ended, the best first.
 ///
 /// Often one operand decides how high a hill is, and another takes many attempts to reach its top: a divisor and a
-/// dividend, say. So every other climber starts afresh on one operand of such a trial, and keeps the rest.
+/// dividend, say. So three climbers in four start afresh on one operand of such a trial, and keep the rest.
 #[derive(Clone, Default)]
 pub struct Summits(Vec<Scored>);
 
@@ -90,14 +94,15 @@ impl Summits {
     }
 
     pub fn start(&self, goal: usize, space: &Space, rng: &mut Rng) -> Climber {
-        let has_focus = rng.bool() && !self.0.is_empty() && space.free.len() > 1 && space.traffic.is_none();
+        let has_focus = rng.u8(..4) > 0 && !self.0.is_empty() && space.free.len() > 1 && space.traffic.is_none();
         let focus = has_focus.then(|| {
             let (_, trial) = &self.0[pick(rng, self.0.len())];
             // A longer value leaves more to search.
             let lot = |&index: &usize| rng.u32(..=length(&trial[space.operands[index].columns.clone()]));
             (space.free.iter().copied().max_by_key(lot).unwrap_or_default(), trial.clone())
         });
-        Climber { goal, population: Vec::new(), capacity: NICHES << rng.u32(..4), focus, stale: 0 }
+        let capacity = NICHES << rng.u32(..if has_focus { 2 } else { 4 });
+        Climber { goal, population: Vec::new(), capacity, focus, stale: 0 }
     }
 }
 
@@ -105,6 +110,11 @@ impl Climber {
     /// Whether it is time for another to take its place.
     pub fn is_stuck(&self) -> bool {
         self.stale > if self.focus.is_some() { FOCUSED_PATIENCE } else { PATIENCE }
+    }
+
+    /// The trials in each of its generations, where a batch may have `most`.
+    pub fn generation(&self, most: usize) -> usize {
+        if self.focus.is_some() { most.min(FOCUSED_GENERATION) } else { most }
     }
 
     pub fn breed(&self, space: &Space, trials: &mut Trials, count: usize, rng: &mut Rng) {
@@ -122,10 +132,10 @@ impl Climber {
                 }
                 (Some([parent, mate]), Some((index, _))) => {
                     trial.copy_from_slice(parent);
-                    space.mutate_operand(trial, *index, [parent, mate], rng);
+                    space.mutate_alone(trial, *index, [parent, mate], rng);
                     while rng.u8(..3) == 0 {
                         trial.clone_into(&mut scratch);
-                        space.mutate_operand(trial, *index, [&scratch, mate], rng);
+                        space.mutate_alone(trial, *index, [&scratch, mate], rng);
                     }
                 }
             }

@@ -10,6 +10,7 @@ use num_bigint::{BigInt, BigUint};
 use sim_core::{Bits, Encoding};
 
 use super::words::{add, below, fill, length, multiply, shifted, window};
+use crate::instrument::ones;
 
 /// An operand, and the values that it may take.
 #[derive(Debug)]
@@ -137,6 +138,15 @@ impl Operand {
     /// their ratios.
     pub fn scale(&self, value: &mut [u64], own: &[u64], shift: u32, shrinks: bool) {
         add(value, shrinks, shifted(own, -i64::from(shift.max(shrinks.into()))));
+        self.confine(value);
+    }
+
+    /// Adds or subtracts 1, 3, 5 or 7 times `other`, shifted left. An algorithm that takes away multiples of `other`
+    /// then goes another way for a few steps, and rejoins the old one.
+    pub fn add_multiple(&self, value: &mut [u64], other: &[u64], rng: &mut Rng) {
+        let shift = rng.u32(..=self.fields[0].end.saturating_sub(length(other)));
+        let (factor, subtracts) = (rng.u64(..8) >> rng.u32(..3) | 1, rng.bool());
+        ones(factor).for_each(|bit| add(value, subtracts, shifted(other, i64::from(shift) + bit as i64)));
         self.confine(value);
     }
 

@@ -126,8 +126,19 @@ impl Space {
         self.mutate_operand(row, self.free[pick(rng, self.free.len())], [old, mate], rng);
     }
 
+    /// As [`mutate_operand`](Self::mutate_operand), for a search in which the other operands stay as they are. They
+    /// then give steps that mean the same in every trial.
+    pub fn mutate_alone(&self, row: &mut [u64], index: usize, [old, mate]: [&[u64]; 2], rng: &mut Rng) {
+        if rng.u8(..4) > 0 {
+            return self.mutate_operand(row, index, [old, mate], rng);
+        }
+        let count = self.operands.len();
+        let (operand, other) = (&self.operands[index], &self.operands[(index + 1 + pick(rng, count - 1)) % count]);
+        operand.add_multiple(&mut row[operand.columns.clone()], &old[other.columns.clone()], rng);
+    }
+
     /// Changes the operand at `index` in `row`, which is a copy of `old`.
-    pub fn mutate_operand(&self, row: &mut [u64], index: usize, [old, mate]: [&[u64]; 2], rng: &mut Rng) {
+    fn mutate_operand(&self, row: &mut [u64], index: usize, [old, mate]: [&[u64]; 2], rng: &mut Rng) {
         let (operand, other) = (&self.operands[index], &self.operands[pick(rng, self.operands.len())]);
         let donor = if other.columns == operand.columns { mate } else { old };
         let own = &old[operand.columns.clone()];

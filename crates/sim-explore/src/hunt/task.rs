@@ -32,7 +32,7 @@ pub enum Strategy {
 pub struct Task {
     pub strategy: Strategy,
     pub seed: u64,
-    /// The trials in a batch.
+    /// The trials in a full batch.
     pub size: usize,
     /// The most runs that it may judge.
     pub quota: u64,
@@ -201,15 +201,19 @@ impl Hunter<'_> {
         let (hunt, rng) = (self.plain.hunt, &mut Rng::with_seed(task.seed));
         let is_probed = matches!(task.strategy, Strategy::Explore);
         let (runner, batches) = if is_probed { (&mut self.probed, 1) } else { (&mut self.plain, PLAIN_BATCHES) };
-        for _ in 0..batches {
+        let size = match &task.strategy {
+            Strategy::Climb(climber) => climber.generation(task.size),
+            _ => task.size,
+        };
+        for _ in 0..batches * task.size / size {
             if total.runs == task.quota || total.failure.is_some() {
                 break;
             }
             runner.trials.clear();
             match &task.strategy {
-                Strategy::Climb(climber) => climber.breed(&hunt.space, &mut runner.trials, task.size, rng),
-                Strategy::Explore => sightings.chosen = breed(runner, archive, task.size, task.size / 16, rng),
-                Strategy::Scatter => _ = breed(runner, archive, task.size, task.size / 2, rng),
+                Strategy::Climb(climber) => climber.breed(&hunt.space, &mut runner.trials, size, rng),
+                Strategy::Explore => sightings.chosen = breed(runner, archive, size, size / 16, rng),
+                Strategy::Scatter => _ = breed(runner, archive, size, size / 2, rng),
             }
             let (tally, runs) = runner.judge(task.quota - total.runs)?;
             total.absorb(tally);
