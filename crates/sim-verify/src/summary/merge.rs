@@ -53,8 +53,7 @@ impl Summary {
         let mut ordered: BTreeMap<u32, (String, Self)> = BTreeMap::new();
         for (name, summary) in shards {
             let shard = summary.shard.unwrap_or_default();
-            let differs = first.traits().into_iter().zip(summary.traits()).find(|(ours, theirs)| ours != theirs);
-            if let Some(((what, ours), (_, theirs))) = differs {
+            if let Some((what, ours, theirs)) = first.difference(&summary) {
                 let (ours, theirs) = (excerpt(&ours), excerpt(&theirs));
                 let cause = format!("its {what} is {theirs}, not {ours}");
                 return Err(Diagnostic::new(format!("{name} is not of the same sweep as {first_name}: {cause}")));
@@ -93,6 +92,18 @@ impl Summary {
         if whole.adds_up() { Ok(whole) } else { Err(misfit) }
     }
 
+    /// The first trait that `other` does not share, and what each has for it.
+    ///
+    /// A parameter that only one of them has is no difference. A circuit may have gained it between the two, and the
+    /// fingerprint says whether its logic is still the same.
+    fn difference(&self, other: &Self) -> Option<(String, String, String)> {
+        let mut others: BTreeMap<String, String> = other.traits().into_iter().collect();
+        self.traits().into_iter().find_map(|(what, ours)| {
+            let theirs = others.remove(&what).filter(|theirs| *theirs != ours)?;
+            Some((what, ours, theirs))
+        })
+    }
+
     /// What the shards of one sweep share, the most telling first.
     fn traits(&self) -> Vec<(String, String)> {
         let sweep = &self.sweep;
@@ -116,7 +127,6 @@ impl Summary {
         ];
         let mut traits = vec![
             ("circuit".into(), sweep.circuit.clone()),
-            ("list of parameters".into(), Vec::from_iter(sweep.params.names()).join(", ")),
             ("list of inputs".into(), Vec::from_iter(sweep.ranges.names()).join(", ")),
         ];
         traits.extend(sweep.params.0.iter().map(|(name, value)| (format!("parameter `{name}`"), value.clone())));

@@ -85,3 +85,24 @@ fn a_new_shard_merges_with_old_ones() {
         assert_keeps(&merged[key], &whole[key], key);
     }
 }
+
+/// Three of them have gained a parameter since.
+#[test]
+fn a_shard_of_a_circuit_as_it_was_bundled_merges_with_one_of_todays() {
+    let (old, new) = (stored(), Sandbox::new(env!("CARGO_BIN_EXE_vsim")));
+    for circuit in ["rns_divider", "nikhilam_multiplier", "vedic_divider"] {
+        let flags = "--random 100 --json";
+        new.write("old.json", old.vsim(&format!("sweep {circuit}.ron {flags} --shard 1/2")).expect(0).stdout);
+        new.write("new.json", new.vsim(&format!("sweep {circuit} {flags} --shard 2/2")).expect(0).stdout);
+        let whole = new.vsim(&format!("sweep {circuit} {flags}")).expect(0).json();
+        for files in ["old.json new.json", "new.json old.json"] {
+            assert_eq!(new.vsim(&format!("merge {files} --json")).expect(0).json()["cycles"], whole["cycles"]);
+        }
+    }
+    // The new parameter still tells two designs apart.
+    new.write(
+        "new.json",
+        new.vsim("sweep vedic_divider --param carries=prefix --random 100 --json --shard 2/2").stdout,
+    );
+    assert!(new.vsim("merge old.json new.json").expect(2).stderr.contains("its fingerprint"));
+}
