@@ -68,6 +68,8 @@ pub enum DecisionKind {
     Load,
     /// As the transitions of a state, likewise.
     Transitions,
+    /// As one input of a `Mux`. Its guard is the select, and the place of its one arm is the item, or else the list.
+    Input,
 }
 
 /// One outcome of a decision.

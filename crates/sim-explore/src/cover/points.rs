@@ -79,26 +79,29 @@ impl<'a> Lister<'a> {
     /// The arms of a part are numbered in the order of the text, and so are its transitions.
     fn arms(&mut self) {
         let machines = self.machines();
-        let mut written: BTreeMap<_, BTreeMap<&Place, (String, Calls)>> = BTreeMap::new();
+        let mut written: BTreeMap<_, BTreeMap<_, (String, Calls)>> = BTreeMap::new();
         let is_hardware = |part: PartId| self.netlist.part(part).component != Component::Monitor;
         for (position, decision) in
             self.map.decisions.iter().enumerate().filter(|(_, it)| is_hardware(it.part) && !it.is_dead)
         {
             let state = decision.guard.and_then(|(register, code)| machines.get(&register)?.get(code as usize));
+            // The inputs of a multiplexer may all have the place of their list.
+            let input = decision.guard.filter(|_| decision.kind == DecisionKind::Input).map(|(_, code)| code);
             for (index, place) in
                 decision.arms.iter().enumerate().filter_map(|(at, arm)| Some((at, arm.place.as_ref()?)))
             {
                 let (kind, lead) = match (decision.kind, state) {
                     (DecisionKind::Transitions, Some(state)) => (Kind::Transitions, format!("from {state} on")),
                     (DecisionKind::Conditional, _) => (Kind::Arms, ["?", ":"][index].into()),
+                    _ if let Some(input) = input => (Kind::Arms, format!("input {input}:")),
                     _ => (Kind::Arms, "load on".into()),
                 };
-                let arm = written.entry((decision.part, kind)).or_default().entry(place);
+                let arm = written.entry((decision.part, kind)).or_default().entry((place, input));
                 arm.or_insert_with(|| (format!("{lead} {}", place.text), Vec::new())).1.push((position, index));
             }
         }
         for ((part, kind), arms) in written {
-            for (first, (place, (text, calls))) in (0..).zip(arms) {
+            for (first, ((place, _), (text, calls))) in (0..).zip(arms) {
                 let site = self.site(kind, self.path(part), Some(place));
                 self.sites.push((Site { text, first, ..site }, Source::Arms(calls)));
             }

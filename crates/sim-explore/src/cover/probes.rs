@@ -134,7 +134,8 @@ impl<'a> Maker<'a> {
                 is_reached = self.instrument.apply(Op::And, &[is_taken, fails]);
                 is_taken = self.instrument.apply(Op::Xor, &[is_taken, is_reached]);
             }
-            self.taken[position].push((is_taken, is_clocked || decision.kind != DecisionKind::Conditional));
+            let needs_edge = matches!(decision.kind, DecisionKind::Load | DecisionKind::Transitions);
+            self.taken[position].push((is_taken, is_clocked || needs_edge));
         }
     }
 

@@ -14,7 +14,7 @@ pub enum Kind {
     States,
     /// That it takes a transition.
     Transitions,
-    /// That an arm of a `load` or of a `? :` is taken.
+    /// That an arm of a `load` or of a `? :` is taken, or an input of a `Mux` is chosen.
     Arms,
     /// That the address of a word is on a ROM's port.
     RomWords,

@@ -5,12 +5,13 @@ use sim_core::limits::SIGNAL_BITS;
 use sim_core::{Bits, Bus, Component, Encoding, Op, Signal};
 
 use super::budget::check_width;
+use super::decisions::Evaluated;
 use super::number::{Number, holding_all};
 use super::thunks::ThunkId;
 use super::types::check_fit;
 use super::value::{Env, RecordKind, Value};
 use super::{Blame, Elaborator, Eval, refusal, refuse};
-use crate::syntax::{BinaryOp, Expr, ResidueFields, Type};
+use crate::syntax::{BinaryOp, Expr, ExprKind, ResidueFields, Type};
 
 fn outputs<'a, const N: usize>(fields: [(&'a str, Number); N]) -> Eval<Value<'a>> {
     Ok(Value::record(RecordKind::Component, fields.map(|(name, number)| (name, number.into()))))
@@ -164,8 +165,22 @@ impl<'a> Elaborator<'a> {
     pub(super) fn mux(&mut self, thunk: ThunkId, select: &'a Expr, inputs: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {
         self.enter(thunk, Component::Mux);
         let select = self.natural(select, "a select", env)?;
-        let cases = self.eval(inputs, env)?;
-        self.items_of(cases).and_then(|cases| self.select(&select, cases)).at(inputs.span)
+        let mut arms = Vec::new();
+        let cases = match &inputs.kind {
+            ExprKind::List(items) => self.each(items, |this, item| {
+                let first = this.origins.decisions.len();
+                let value = this.eval(item, env)?;
+                arms.push(Evaluated { span: item.span, condition: None, inner: first..this.origins.decisions.len() });
+                Ok(value)
+            })?,
+            _ => {
+                let list = self.eval(inputs, env)?;
+                self.items_of(list).at(inputs.span)?
+            }
+        };
+        arms.resize_with(cases.len(), || Evaluated { span: inputs.span, condition: None, inner: 0..0 });
+        self.note_inputs(&select, arms);
+        self.select(&select, cases).at(inputs.span)
     }
 
     pub(super) fn priority_encoder(&mut self, thunk: ThunkId, input: &'a Expr, env: &Env<'a>) -> Eval<Value<'a>> {

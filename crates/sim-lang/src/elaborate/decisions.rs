@@ -1,9 +1,10 @@
-//! Noting each `? :`, `load` and list of transitions as it is evaluated, for coverage. That adds nothing to the netlist.
+//! Noting each `? :`, `Mux`, `load` and list of transitions as it is evaluated, for coverage. That adds no hardware.
 
 use std::ops::Range;
 
 use sim_core::{ScopeId, Signal};
 
+use super::number::Number;
 use super::{Elaborator, refusal};
 use crate::source::Span;
 use crate::source_map::{Arm, Decision, DecisionKind, Waiver};
@@ -34,6 +35,18 @@ impl Elaborator<'_> {
             within: None,
             is_dead: false,
         });
+    }
+
+    /// Notes each input of a multiplexer as a decision of one arm, which is made while `select` numbers it.
+    pub(super) fn note_inputs(&mut self, select: &Number, inputs: Vec<Evaluated>) {
+        for (index, input) in inputs.into_iter().enumerate() {
+            if !(select.low()..=select.high()).contains(&&index.into()) {
+                self.origins.decisions[input.inner].iter_mut().for_each(|inner| inner.is_dead = true);
+            } else if let Number::Signal(varying) = select {
+                self.note_decision(DecisionKind::Input, [input].into_iter());
+                self.guard_decision(varying.signal, index);
+            }
+        }
     }
 
     pub(super) fn note_waivers(&mut self, file: &File, scope: ScopeId) {

@@ -1,9 +1,10 @@
 //! `vsim cover`
 
 use std::collections::BTreeSet;
+use std::process::Command;
 
 use serde_json::{Value, json};
-use sim_testkit::{Sandbox, repository};
+use sim_testkit::{Ran, Sandbox, repository};
 
 use super::{assert_refused, sandbox};
 
@@ -68,6 +69,33 @@ fn each_kind_of_point_is_as_worked_out_by_hand_on_every_engine() {
     // Only a sequence starts an operation in `done`.
     let coverage = sandbox.vsim("cover unit.ron --all --back-to-back 2 --json").expect(0).json();
     assert_eq!(points(&coverage["missed"], "transitions"), named("control", [(0, 5), (4, 8)]));
+}
+
+#[test]
+fn the_inputs_of_a_multiplexer_are_arms() {
+    let text = r#"Circuit(
+        inputs: { "s": Unsigned(2), "a": Array(3, Unsigned(4)) },
+        outputs: {
+            "listed": Mux(select: "s", inputs: [
+                "a[0]",
+                "s[0] ? a[1] : 7",
+                "s[0] ? 1 : 2",
+                "a[2]",
+                "s[1] ? 3 : 4",
+            ]),
+            "whole": Mux(select: "s", inputs: "a"),
+            "fixed": Mux(select: 1, inputs: ["s[0] ? 1 : 2", "a[0]"]),
+        },
+    )"#;
+    let sandbox = sandbox();
+    sandbox.write("unit.ron", text);
+    let coverage = sandbox.vsim("cover unit.ron --random 99 --s 0..=1 --json").expect(0).json();
+    let missed = coverage["missed"].as_array().unwrap().iter().filter(|point| point["kind"] == "arms");
+    let missed = missed.map(|it| format!("{} {}", it["line"], it["text"].as_str().unwrap()));
+    // No select reaches the last of `listed`, or the first of `fixed`.
+    let expected = ["6 : 7", "7 input 2: s[0] ? 1 : 2", "7 ? 1", "7 : 2", "8 input 3: a[2]", "11 input 2: a"];
+    assert_eq!(Vec::from_iter(missed), expected);
+    assert_eq!(coverage["coverage"]["arms"], json!({ "hit": 5, "total": 11, "waived": 0 }));
 }
 
 #[test]
@@ -160,6 +188,18 @@ fn a_waiver_excuses_just_what_it_names() {
     }
     assert_refused(sandbox.vsim("cover unit.ron"), "no test with these parameters");
     assert_refused(sandbox.vsim("cover gcd --x 5"), "say which inputs to try");
+}
+
+#[test]
+#[ignore = "needs lcov"]
+fn genhtml_counts_the_same_points() {
+    let sandbox = countdown("");
+    let coverage = sandbox.vsim("cover unit.ron --all --x 0..=5 --lcov unit.info --json").expect(0).json();
+    let levels = coverage["coverage"].as_object().unwrap();
+    let [hit, total] = ["hit", "total"].map(|key| levels.values().map(|it| it[key].as_u64().unwrap()).sum::<u64>());
+    let arguments = ["--branch-coverage", "unit.info", "-o", "html"];
+    let said = Ran::of(Command::new("genhtml").args(arguments).current_dir(sandbox.path("."))).expect(0).stdout;
+    assert!(said.contains(&format!("({hit} of {total} branches)")), "{said}");
 }
 
 #[test]
