@@ -1,6 +1,7 @@
 //! Plots of plain numbers, as SVG.
 
 mod axis;
+mod labels;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,6 +9,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use self::axis::Axis;
+use self::labels::{Sheet, Spot};
 
 /// In pixels.
 const WIDTH: u32 = 760;
@@ -188,11 +190,17 @@ impl Plot {
                 }
             }
         }
-        for (words, point) in &self.labels {
-            // On the side with more room, so that it stays in the picture.
-            let (x, y) = chart.backend_coord(point);
-            let (side, gap) = if x < WIDTH as i32 / 2 { (HPos::Left, 7) } else { (HPos::Right, -7) };
-            area.draw_text(words, &font(13).pos(Pos::new(side, VPos::Bottom)), (x + gap, y - 2))?;
+        let dots =
+            if self.labels.is_empty() { Vec::new() } else { points().map(|it| chart.backend_coord(it)).collect() };
+        let mut sheet = Sheet::new(chart.plotting_area().get_pixel_range(), &dots);
+        let labels = self.labels.iter().filter(|(words, _)| !words.is_empty());
+        for (words, dot) in labels.map(|(words, point)| (words, chart.backend_coord(point))) {
+            let Spot { anchor, is_left, has_leader } = sheet.place(words, dot);
+            if has_leader {
+                area.draw(&PathElement::new([dot, anchor], RGBColor(170, 170, 170)))?;
+            }
+            let (side, gap) = if is_left { (HPos::Right, -2) } else { (HPos::Left, 2) };
+            area.draw_text(words, &font(13).pos(Pos::new(side, VPos::Center)), (anchor.0 + gap, anchor.1))?;
         }
         area.present()
     }
