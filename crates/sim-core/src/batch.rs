@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use num_bigint::BigInt;
 
 use crate::{
-    Bits, Cursor, Design, Encoding, Operation, Outcome, Pacing, Reading, Reference, Sequence, Sequencer, Traffic,
+    Bits, Cursor, Design, Encoding, Operation, Outcome, Pacing, Reading, Reference, Sequence, Sequencer, Signal,
+    Traffic,
 };
 
 /// Numbers for many runs, as columns: one for each 64-bit word of each number, least significant first.
@@ -108,8 +109,10 @@ impl Results {
     /// Makes room for `runs` runs of `plan`, whose entries are then all to be written.
     pub fn resize(&mut self, plan: &Plan<'_>, runs: usize) {
         let netlist = &plan.design.netlist;
-        let kept = plan.design.results().filter(|_| plan.keeps_outputs).flat_map(|(_, port)| &port.bus.signals);
-        self.outputs.resize(kept.map(|&signal| netlist.width(signal).div_ceil(64) as usize).sum(), Vec::new());
+        let kept = plan.design.results().filter(|_| plan.keeps_outputs);
+        let width = |number: &[Signal]| number.iter().map(|&element| netlist.width(element)).sum::<u32>();
+        let numbers = kept.flat_map(|(_, port)| plan.numbers(&port.bus.signals));
+        self.outputs.resize(numbers.map(|number| width(number).div_ceil(64) as usize).sum(), Vec::new());
         self.counters.resize(netlist.counters().len(), Vec::new());
         self.spans = plan.traffic.map(|_| self.spans.take().unwrap_or_default());
         self.verdicts.resize(runs, Verdict::Passed);
@@ -146,6 +149,9 @@ pub struct Plan<'a> {
     pub cycles: u64,
     /// Whether to fill [`Results::outputs`].
     pub keeps_outputs: bool,
+    /// Whether each result is kept as one number, with its elements side by side and the first lowest. That takes far
+    /// fewer columns for digits and residues, but [`Results::readings`] cannot read them.
+    pub packs_outputs: bool,
     /// If there is any, the batch is of operations, which go in sequences as a [`Sequencer`] would take them. One
     /// outside the spec's precondition is run all the same, unless it is left out.
     pub traffic: Option<Traffic>,
@@ -154,7 +160,12 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// A plan that keeps no outputs, and has no traffic.
     pub fn new(design: &'a Design, cycles: u64) -> Self {
-        Self { design, cycles, keeps_outputs: false, traffic: None }
+        Self { design, cycles, keeps_outputs: false, packs_outputs: false, traffic: None }
+    }
+
+    /// The `elements` of a result, in the groups that are each kept as one number.
+    pub(crate) fn numbers<'e, T>(&self, elements: &'e [T]) -> std::slice::Chunks<'e, T> {
+        elements.chunks(if self.packs_outputs { elements.len().max(1) } else { 1 })
     }
 }
 
@@ -241,7 +252,9 @@ impl Results {
     fn set(&mut self, plan: &Plan<'_>, run: usize, outcome: &Outcome, span: u64) {
         self.verdicts[run] = if outcome.failures.is_empty() { Verdict::Passed } else { Verdict::Failed };
         let kept = plan.design.results().filter(|_| plan.keeps_outputs);
-        let outputs = kept.flat_map(|(port, _)| &outcome.outputs[port].elements).flat_map(Bits::words);
+        let numbers = kept.flat_map(|(port, _)| plan.numbers(&outcome.outputs[port].elements));
+        let numbers: Vec<Bits> = numbers.map(Bits::concat).collect();
+        let outputs = numbers.iter().flat_map(Bits::words);
         let words = [&outcome.cycles].into_iter().chain(&outcome.counters).chain(outputs).chain([&span]);
         self.columns_mut().zip(words).for_each(|(column, &word)| column[run] = word);
     }

@@ -12,7 +12,7 @@ PEERS = ["cocotb==2.1.0", "pyrtl==1.0.3"]
 
 METHOD = """The wall-clock time of the calls alone, from the wheel. A cycle is a poke, a step and a peek of the bundled
 gcd, in cocotb 2.1 on Icarus and in the FastSimulation of PyRTL 1.0. A batch and a sweep are of the RNS divider on M1,
-on all cores."""
+on all cores, each after one that is not timed."""
 
 
 def measure(bench: Bench) -> None:

@@ -63,6 +63,25 @@ def test_residues(moduli: list[int]) -> None:
     assert circuit.batch(a=a)["b"].tolist() == a
 
 
+@pytest.mark.parametrize("engine", ["reference", "compiled", "vector"])
+@pytest.mark.parametrize(
+    ("kind", "count"),
+    [
+        *((f"Bcd({digits})", 10**digits) for digits in [1, 4, 16, 17, 38]),
+        ("Residues([11, 13, 15, 19, 23, 29, 31])", 842691135),
+        ("Residues([4093, 4096, 4091, 4079, 4073, 15])", 4093 * 4096 * 4091 * 4079 * 4073 * 15),
+        (f'Residues([3, "{2**70}", 8191])', 3 * 2**70 * 8191),
+        ("Array(3, Signed(5))", 2**15),
+        ("Array(3, Unsigned(50))", 2**150),
+    ],
+)
+def test_each_port_of_several_elements(kind: str, count: int, engine: str) -> None:
+    circuit = vsim.load(f'Circuit(inputs: {{ "a": {kind} }}, outputs: {{ "b": "a", "after": "a == a" }})')
+    a = [0, 1, count - 1, *(random.Random(seed).randrange(count) for seed in range(100))]
+    table = circuit.batch(a=a, engine=engine)
+    assert table["b"].tolist() == a and table["after"].all()
+
+
 def test_a_residue_that_is_too_large() -> None:
     text = 'Circuit(inputs: { "a": Unsigned(2) }, outputs: { "b": Wire(type: Residues([3, 5]), value: "[a, 2]") })'
     assert vsim.load(text).batch(a=range(4))["b"].tolist() == [12, 7, 2, -1]
@@ -96,6 +115,7 @@ def test_the_precondition() -> None:
         ({"x": {1, 2}, "y": 1}, "not a whole number"),
         ({"x": np.ma.array([1, 2], mask=[False, True]), "y": 1}, "masked"),
         ({"x": [1, 2310], "y": 1}, "2310, in row 1, is out of range for the input `x`"),
+        ({"x": np.arange(10**5) // 30, "y": 1}, "2310, in row 69300, is out of range"),
         ({"x": [1, -1], "y": 1}, "-1, in row 1, is out of range"),
         ({"x": np.array([2**64 - 1], np.uint64), "y": 1}, "out of range"),
         ({"x": [2**100], "y": 1}, "out of range"),

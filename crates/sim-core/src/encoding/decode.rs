@@ -96,38 +96,6 @@ impl Decoder {
         Some(())
     }
 
-    /// [`words`](Self::words) for many numbers of one word each, from a column for each element. It gives `None`, and
-    /// leaves `plain` meaningless, if one is no valid code or this encoding has no quicker way than a number at a time.
-    pub fn column(&self, elements: &[Vec<u64>], plain: &mut [u64]) -> Option<()> {
-        match &self.method {
-            Method::Binary if elements.len() == 1 => plain.copy_from_slice(elements[0].get(..plain.len())?),
-            Method::SmallResidues(channels, product) => {
-                // The sum must fit a word.
-                channels
-                    .iter()
-                    .try_fold(0_u64, |sum, &(modulus, _)| sum.checked_add(modulus.checked_mul(*product)?))?;
-                plain.fill(0);
-                for (residues, &(modulus, weight)) in elements.iter().zip(channels) {
-                    // A residue has under 32 bits here, so one that is too large sets the sign of this.
-                    let mut excess = 0;
-                    for (sum, &residue) in plain.iter_mut().zip(residues) {
-                        excess |= (modulus - 1).wrapping_sub(residue);
-                        *sum = sum.wrapping_add(u64::from(residue as u32).wrapping_mul(weight));
-                    }
-                    (excess >> 63 == 0).then_some(())?;
-                }
-                // Barrett's reduction: the estimate of the quotient is at most 1 too small.
-                let reciprocal = u128::from(u64::MAX / product);
-                for sum in plain {
-                    let rest = *sum - ((u128::from(*sum) * reciprocal) >> 64) as u64 * product;
-                    *sum = rest.min(rest.wrapping_sub(*product));
-                }
-            }
-            _ => return None,
-        }
-        Some(())
-    }
-
     fn elements(&self, word: impl Fn(usize) -> u64) -> Vec<Bits> {
         let mut words = (0..).map(word);
         let mut take = |width: u32| Vec::from_iter(words.by_ref().take(width.div_ceil(64) as usize));

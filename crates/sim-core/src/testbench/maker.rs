@@ -3,7 +3,7 @@
 use super::driver::{Driver, Surroundings};
 use super::{Overlap, Sequencing, Testbench};
 use crate::traffic::XORSHIFT;
-use crate::{Bits, Builder, Bus, Design, Op, Rate, Signal, Spec, Traffic};
+use crate::{Bits, Builder, Bus, Design, Op, Plan, Rate, Signal, Spec, Traffic};
 
 pub(super) struct Maker<'a> {
     design: &'a Design,
@@ -18,10 +18,10 @@ impl<'a> Maker<'a> {
     }
 
     /// A testbench that paces itself and holds the results to the spec.
-    pub fn judging(mut self, limit: u64, traffic: Option<Traffic>) -> Testbench {
+    pub fn judging(mut self, plan: &Plan<'_>, traffic: Option<Traffic>) -> Testbench {
         let paced = traffic.filter(|it| it.is_paced());
         let (seed, pacing) = paced.map(|traffic| self.draw(traffic)).unzip();
-        let (mut driver, operands) = self.drive(limit, traffic, pacing.unwrap_or_default());
+        let (mut driver, operands) = self.drive(plan.cycles, traffic, pacing.unwrap_or_default());
 
         let mut awaited = operands.clone();
         if let (Some(overlap), Some(_)) = (&mut driver.overlap, traffic) {
@@ -36,7 +36,17 @@ impl<'a> Maker<'a> {
             // What is in a sequence is run, since those after it depend on that. The spec may have nothing to say of it.
             (admitted, is_right) = (always, self.builder.implies(admitted, is_right));
         }
-        self.finish(&driver, operands, [admitted, is_right], traffic.map(|_| seed))
+        let numbers = self.design.results().flat_map(|(port, _)| plan.numbers(&driver.outputs[port]));
+        let results = numbers.map(|elements| self.side_by_side(elements)).collect();
+        Testbench { results, ..self.finish(&driver, operands, [admitted, is_right], traffic.map(|_| seed)) }
+    }
+
+    fn side_by_side(&mut self, elements: &[Signal]) -> Signal {
+        if let &[only] = elements {
+            return only;
+        }
+        let width = elements.iter().map(|&element| self.builder.width(element)).sum();
+        self.builder.node(Op::Concat, width, elements)
     }
 
     /// `sequence` is there for a testbench of sequences, with its seed if it has one.

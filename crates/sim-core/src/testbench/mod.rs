@@ -42,7 +42,7 @@ pub struct Testbench {
     pub is_right: Signal,
     /// The operation's cycle count.
     pub cycles: Signal,
-    /// Each element of each of the design's [results](Design::results).
+    /// Each element of each of the design's [results](Design::results), or each result [packed](Plan::packs_outputs).
     pub results: Vec<Signal>,
     /// In a [staged](Self::staged) testbench of a plan with [traffic](Plan::traffic).
     #[doc(hidden)]
@@ -85,13 +85,13 @@ pub struct Overlap {
 impl Testbench {
     /// The testbench for one run of `plan`: a single operation, from reset.
     pub fn new(plan: &Plan<'_>) -> Self {
-        Maker::new(plan.design, false).judging(plan.cycles, None)
+        Maker::new(plan.design, false).judging(plan, None)
     }
 
     /// The same for the engines, cut where values depend on the operands alone. They then encode the operands and
     /// evaluate the spec once for each operation, by [`setup`](Self::setup), and not in every cycle.
     pub fn staged(plan: &Plan<'_>) -> Self {
-        Maker::new(plan.design, true).judging(plan.cycles, plan.traffic)
+        Maker::new(plan.design, true).judging(plan, plan.traffic)
     }
 }
 
