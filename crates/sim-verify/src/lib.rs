@@ -33,7 +33,7 @@ mod text;
 
 pub use diagnostic::Diagnostic;
 pub use regression::{Baseline, Counts, Finding, Report, Standing, Tolerance};
-pub use shrink::{Shrunk, shrink};
+pub use shrink::{Shrunk, Terms, shrink};
 pub use summary::{
     Axis, Breakdown, Distribution, Example, Finite, Group, Measured, Named, RealHistogram, RealSpread, Scale, Shard,
     Spread, Step, Stop, Subject, Summary, Throughput,

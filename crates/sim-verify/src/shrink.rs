@@ -18,6 +18,22 @@ const OPERATION_COST: u64 = 100;
 const SEARCHED_OPERATIONS: usize = 3;
 const SEARCHED_HOLDS: u64 = 2;
 
+/// The terms on which a testbench takes a design through a sequence.
+#[derive(Clone, Copy, Debug)]
+pub struct Terms {
+    /// The `cycles` of [`Design::stimulus`], for each operation.
+    pub limit: u64,
+    /// As in [`Traffic`](sim_core::Traffic).
+    pub releases: bool,
+}
+
+impl Terms {
+    /// The sequencer that keeps to them.
+    pub fn sequencer(self, design: &Design) -> Sequencer<'_> {
+        Sequencer::new(design, self.limit, self.releases)
+    }
+}
+
 /// A short sequence that fails.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -30,16 +46,15 @@ pub struct Shrunk {
     pub limit: u64,
 }
 
-/// Shrinks `sequence`, or gives `None` if it passes. `limit` and `releases` are those of a [`Sequencer`], and `engine`
-/// makes an engine of a netlist and a watch.
+/// Shrinks `sequence`, or gives `None` if it passes. `engine` makes an engine of a netlist and a watch.
 pub fn shrink<E: From<RunError>>(
     design: &Design,
-    (limit, releases): (u64, bool),
+    terms @ Terms { limit, .. }: Terms,
     sequence: &Sequence,
     engine: impl for<'n> Fn(&'n Netlist, Watch) -> Result<Box<dyn Engine + 'n>, E>,
     stop: &AtomicBool,
 ) -> Result<Option<Shrunk>, E> {
-    let patient = Sequencer::new(design, limit, releases);
+    let patient = terms.sequencer(design);
     let mut patient_engine = engine(patient.netlist(), patient.watch())?;
     let first = patient.check(&mut *patient_engine, sequence, stop)?;
     let Some(culprit) = first.culprit() else { return Ok(None) };
@@ -49,7 +64,7 @@ pub fn shrink<E: From<RunError>>(
     let taken = first.outcomes.iter().map(|outcome| outcome.cycles).filter(|&cycles| cycles != limit).max();
     let mut hasty_limit = 10u64.saturating_pow(taken.unwrap_or(0).saturating_mul(4).max(10).ilog10() + 1).min(limit);
     loop {
-        let hasty = Sequencer::new(design, hasty_limit, releases);
+        let hasty = Terms { limit: hasty_limit, ..terms }.sequencer(design);
         let mut search = Search {
             sequencer: &hasty,
             engine: engine(hasty.netlist(), hasty.watch())?,

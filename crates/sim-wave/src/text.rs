@@ -38,6 +38,7 @@ pub struct TextWave {
 struct Row {
     name: String,
     encoding: Encoding,
+    is_hex: bool,
     fields: Vec<Field>,
     latest: Vec<Bits>,
     /// Each value, with the cycle in which it came.
@@ -59,10 +60,17 @@ impl TextWave {
             name: printable(&name),
             fields: fields(watch, &bus.signals),
             encoding: bus.encoding,
+            is_hex: false,
             latest: Vec::new(),
             changes: Vec::new(),
         };
         Ok(Self { rows: buses.into_iter().map(row).collect(), words: watch.frame_words(), cycles: 0..0 })
+    }
+
+    /// With the numbers in hexadecimal, in each row whose name `is_chosen`.
+    pub fn in_hex(mut self, is_chosen: impl Fn(&str) -> bool) -> Self {
+        self.rows.iter_mut().for_each(|row| row.is_hex = is_chosen(&row.name));
+        self
     }
 
     /// The drawing, in lines of at most `width` characters, with no newline after the last.
@@ -120,7 +128,7 @@ impl Recorder for TextWave {
         for row in &mut self.rows {
             let elements: Vec<Bits> = row.fields.iter().map(|field| field.read(frame)).collect();
             if row.changes.is_empty() || elements != row.latest {
-                row.changes.push((cycle, printable(&value(&row.encoding, &elements))));
+                row.changes.push((cycle, printable(&value(&row.encoding, &elements, row.is_hex))));
                 row.latest = elements;
             }
         }
@@ -193,10 +201,10 @@ fn with_lists_joined(netlist: &Netlist, nets: &[(&Net, usize)]) -> Vec<(String, 
 }
 
 /// The plain number, the name of the state, or the items of an array from 0 up, ending in `0…` if the rest are 0.
-fn value(encoding: &Encoding, elements: &[Bits]) -> String {
+fn value(encoding: &Encoding, elements: &[Bits], is_hex: bool) -> String {
     if let Encoding::Array(length, item) = encoding {
         let items = elements.chunks((elements.len() / (*length).max(1) as usize).max(1));
-        let items: Vec<String> = items.map(|elements| value(item, elements)).collect();
+        let items: Vec<String> = items.map(|elements| value(item, elements, is_hex)).collect();
         let repeats = items.iter().rev().take_while(|&item| Some(item) == items.last()).count();
         return match repeats {
             ..=SHORT_LIST => format!("[{}]", items.join(" ")),
@@ -205,6 +213,8 @@ fn value(encoding: &Encoding, elements: &[Bits]) -> String {
     }
     let reading = Reading::new(encoding, elements.to_vec());
     match (&reading.value, encoding) {
+        (Some(number), Encoding::Unsigned(1) | Encoding::States(_)) => encoding.show(number),
+        (Some(number), _) if is_hex => encoding.show_hex(number),
         (Some(number), _) => encoding.show(number),
         // A digit above 9 then shows as a letter, in its place.
         (None, Encoding::Bcd(_)) => format!("0x{:x}", Bits::concat(elements).to_unsigned()),

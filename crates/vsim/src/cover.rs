@@ -7,6 +7,7 @@ use sim_explore::{Basis, Coverage, Survey};
 use sim_lang::Elaborated;
 use sim_verify::{Campaign, Diagnostic, Stop, counted};
 
+use crate::player::Player;
 use crate::{Error, Machine, Model, Observer, Result, SweepOptions};
 
 impl Model {
@@ -42,10 +43,8 @@ impl Model {
         };
         let cases: Vec<(String, Case)> = tests.iter().filter_map(case).collect();
         let run_cases = |probed: &Design| {
-            let mut engine = machine.single().single(&probed.netlist, probed.watch())?;
-            let run =
-                |(_, case): &(String, Case)| Ok(machine.single().case(probed, case, &mut *engine, observer.stop())?.1);
-            cases.iter().map(run).collect::<Result<Vec<_>>>()
+            let mut player = Player::new(probed, machine.single(), observer.stop());
+            cases.iter().map(|(_, case)| Ok(player.case(case)?.1)).collect::<Result<Vec<_>>>()
         };
         let outcomes = if cases.is_empty() { Vec::new() } else { survey.runs(run_cases)? };
 
@@ -71,11 +70,15 @@ impl Model {
         })
     }
 
-    /// The tests of this very design. Other parameters make other hardware, with other points.
+    /// Whether `suite` is this very design. Other parameters make other hardware.
+    pub(crate) fn is_made_as(&self, suite: &Elaborated) -> bool {
+        suite.params.iter().map(|it| &it.value).eq(self.elaborated.params.iter().map(|it| &it.value))
+    }
+
+    /// The tests that have its coverage points.
     fn own_tests(&self, observer: &dyn Observer) -> Result<Vec<Test>> {
-        let is_own =
-            |suite: &Elaborated| suite.params.iter().zip(&self.elaborated.params).all(|(a, b)| a.value == b.value);
-        let (own, others): (Vec<_>, Vec<_>) = self.source.circuit.suites()?.into_iter().partition(is_own);
+        let suites = self.source.circuit.suites()?.into_iter();
+        let (own, others): (Vec<_>, Vec<_>) = suites.partition(|suite| self.is_made_as(suite));
         let makes_runs = |test: &Test| matches!(test.kind, TestKind::Case(_) | TestKind::Sweep(_));
         let tests: Vec<Test> = own.into_iter().flat_map(|suite| suite.tests).filter(makes_runs).collect();
         if tests.is_empty() {

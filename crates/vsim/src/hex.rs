@@ -14,6 +14,11 @@ pub struct HexOptions {
 }
 
 impl HexOptions {
+    /// Whether a waveform has the signal `name` in hexadecimal. With no port named, that is every signal.
+    pub(crate) fn covers(&self, name: &str) -> bool {
+        self.hex.as_ref().is_some_and(|names| names.is_empty() || names.iter().any(|it| it == name))
+    }
+
     /// Their names. A port of one bit is left as it is, unless it is named.
     pub(crate) fn ports(&self, design: &Design) -> Result<Vec<String>> {
         let ports = || design.netlist.inputs().iter().chain(design.netlist.outputs());

@@ -6,8 +6,8 @@ use sim_core::{Design, Pacing, Rate, Sequence};
 use sim_verify::{Summary, stretches};
 
 use crate::commands::Cli;
+use crate::commands::spelling::{argument, flag};
 use crate::output::quoted;
-use crate::ports::argument;
 use crate::{Model, Result};
 
 pub struct Replay<'a> {
@@ -57,8 +57,7 @@ impl<'a> Replay<'a> {
                 .zip(operations[0])
                 .map(|(port, value)| argument(&port.name, port.bus.encoding.show(value), &self.run)),
         );
-        // A port of that name would take the flag.
-        let then = if ports().any(|port| port.name == "then") { "--vsim-then" } else { "--then" };
+        let then = flag("then", ports().map(|port| port.name.as_str()), &self.run);
         for pair in operations.windows(2) {
             let changes = ports().zip(pair[0].iter().zip(pair[1])).filter(|(_, (before, after))| before != after);
             let changes = changes.map(|(port, (_, value))| format!("{}={}", port.name, port.bus.encoding.show(value)));

@@ -1,14 +1,10 @@
-//! A design in other forms: its cost, its schematic and its Verilog.
+//! A design in other forms: its cost and its schematic.
 
 use serde_json::{Map, Value, json};
-use sim_lang::{Circuit, Elaborated, nearest};
-use sim_verilog::Comments;
+use sim_lang::nearest;
 use sim_view::{Cost, InstanceCost, PartCost, Schematic, SchematicError, Size};
 
 use crate::{Error, Model, Result};
-
-/// It is in a comment of each Verilog file that vsim writes.
-pub const MARK: &str = "Written by vsim";
 
 impl Model {
     /// The gates of each instance and part, and the critical path.
@@ -26,11 +22,6 @@ impl Model {
         let netlist = &self.design().netlist;
         Schematic::of(netlist, instance).map_err(|error| explained(&error, &Schematic::instances(netlist)))
     }
-
-    /// The design as a synthesisable Verilog module.
-    pub fn verilog(&self) -> String {
-        sim_verilog::export(&self.design().netlist, &comments(&self.source.circuit, &self.elaborated))
-    }
 }
 
 fn explained(error: &SchematicError, instances: &[String]) -> Error {
@@ -44,27 +35,6 @@ fn explained(error: &SchematicError, instances: &[String]) -> Error {
         SchematicError::NoInstance(_) => format!("the instances are `{}`", instances.join("`, `")),
         _ => "move some of its parts into a file of their own, as an `Instance`".into(),
     })
-}
-
-fn comments(circuit: &Circuit, Elaborated { design, params, .. }: &Elaborated) -> Comments {
-    let netlist = &design.netlist;
-    let settings: Vec<String> = params.iter().map(|param| format!("{} = {}", param.name, param.value)).collect();
-    let settings = if settings.is_empty() { String::new() } else { format!(", with {}", settings.join(", ")) };
-    let mut comments = Comments::default();
-    comments.heading = vec![circuit.description(), format!("{MARK} from {}.ron{settings}.", circuit.name())];
-    comments.heading.extend(design.handshake.map(|handshake| {
-        let (start, done) = (&netlist.inputs()[handshake.start].name, &netlist.outputs()[handshake.done].name);
-        format!(
-            "Apply the inputs and hold them, raise `{start}` for one rising edge, \
-            and read the outputs when `{done}` is high."
-        )
-    }));
-    comments.heading.extend(design.stream.map(|_| {
-        "A transfer happens at a rising edge where `valid` and `ready` are high. Responses come in order.".into()
-    }));
-    let ports = netlist.inputs().iter().chain(netlist.outputs());
-    comments.ports = ports.map(|port| (port.name.clone(), circuit.documentation(&port.name))).collect();
-    comments
 }
 
 fn as_json(cost: &Cost) -> Value {

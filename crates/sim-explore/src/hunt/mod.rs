@@ -23,7 +23,7 @@ use sim_core::{
     BatchEngine, Design, Draw, Engine, Netlist, Operation, Outcome, Pacing, Plan, RunError, Sampling, Sequence, Sweep,
     Traffic, Verdict, Watch,
 };
-use sim_verify::{Campaign, Control, Example, Progress, SweepError, admission};
+use sim_verify::{Campaign, Control, Example, Progress, SweepError, Terms, admission};
 
 pub use catch::{Catch, Ending, Maximum};
 use climber::Goal;
@@ -170,8 +170,8 @@ impl<'a> Hunt<'a> {
         engine: impl for<'n> Fn(&'n Netlist, Watch) -> Result<Box<dyn Engine + 'n>, E>,
     ) -> Result<(), E> {
         let (Some(sequence), Some(example)) = (&catch.origin, catch.counterexamples.first_mut()) else { return Ok(()) };
-        let settings = (self.cycles, self.space.traffic.is_some_and(|traffic| traffic.releases));
-        let Some(shrunk) = sim_verify::shrink(self.design, settings, sequence, engine, &AtomicBool::new(false))? else {
+        let terms = Terms { limit: self.cycles, releases: self.space.traffic.is_some_and(|traffic| traffic.releases) };
+        let Some(shrunk) = sim_verify::shrink(self.design, terms, sequence, engine, &AtomicBool::new(false))? else {
             example.failures = vec![format!("it fails on the {} engine only: a bug in vsim", catch.engine)];
             return Ok(());
         };

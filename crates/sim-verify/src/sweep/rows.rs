@@ -5,6 +5,7 @@ use std::fmt::Write;
 use sim_core::{Design, Encoding, Verdict};
 
 use super::runner::Runs;
+use crate::Finite;
 use crate::field::Field;
 use crate::text::{Notation, notation};
 
@@ -46,17 +47,25 @@ impl Rows {
             for column in [&results.cycles].into_iter().chain(&results.counters) {
                 let _ = write!(text, "{},", column[run]);
             }
+            for column in &runs.measures {
+                let _ = match Finite::new(column[run]) {
+                    Some(value) => write!(text, "{value},"),
+                    None => write!(text, "{},", column[run].to_string().to_lowercase()),
+                };
+            }
             text.push_str(if results.verdicts[run] == Verdict::Passed { "pass\n" } else { "fail\n" });
         }
     }
 }
 
-/// The names of the columns after the ports. One that a port or an earlier column has is marked with a `_`.
+/// The names of the columns after the ports: the cycles, the counters, the measures and the verdict. One that a port or
+/// an earlier column has is marked with a `_`.
 pub(crate) fn remarks(design: &Design) -> Vec<String> {
     let netlist = &design.netlist;
     let counters = netlist.counters().iter().map(|counter| counter.name.as_str());
+    let measures = design.measures().into_iter().flat_map(|it| &it.list).map(|measure| measure.name.as_str());
     let mut names: Vec<String> = Vec::new();
-    for name in ["cycles"].into_iter().chain(counters).chain(["verdict"]) {
+    for name in ["cycles"].into_iter().chain(counters).chain(measures).chain(["verdict"]) {
         let mut name = name.to_string();
         while netlist
             .inputs()

@@ -2,15 +2,13 @@
 
 use std::sync::atomic::AtomicBool;
 
-use sim_core::{
-    Batch, Builder, Design, Engine, Netlist, Operation, Pacing, RunError, Sequence, Sequencer, Spec, Traffic, Watch,
-};
+use sim_core::{Batch, Builder, Design, Engine, Netlist, Operation, Pacing, RunError, Sequence, Spec, Traffic, Watch};
 
 use super::Campaign;
 use super::runner::Runs;
 use crate::operands::mix;
 use crate::summary::{Origin, plain_numbers};
-use crate::{Example, Shrunk, Step, Summary, shrink};
+use crate::{Example, Shrunk, Step, Summary, Terms, shrink};
 
 /// A design that does nothing but meet the precondition of `design`, or not, if that has one. Which operations go into
 /// a sequence must be known before it runs.
@@ -54,14 +52,15 @@ impl Campaign<'_> {
     ) -> Result<(), E> {
         let Some(traffic) = self.traffic() else { return Ok(()) };
         let limit = self.blank.sweep.cycle_limit;
+        let terms = Terms { limit, releases: traffic.releases };
         for example in &mut summary.counterexamples {
             let Some(origin) = example.origin.take() else { continue };
             let (sequence, position) = self.sequence(traffic, &origin, example)?;
-            let shrunk = match shrink(self.design, (limit, traffic.releases), &sequence, &engine, stop)? {
+            let mut shrunk = match shrink(self.design, terms, &sequence, &engine, stop)? {
                 Some(shrunk) => shrunk,
                 // Only a table's cycle count is left to be wrong, and that may depend on all of the sequence.
                 None => {
-                    let sequencer = Sequencer::new(self.design, limit, traffic.releases);
+                    let sequencer = terms.sequencer(self.design);
                     let mut engine = engine(sequencer.netlist(), sequencer.watch())?;
                     let mut transcript = sequencer.check(&mut *engine, &sequence, stop)?;
                     transcript.outcomes.truncate(position + 1);
@@ -69,9 +68,13 @@ impl Campaign<'_> {
                     Shrunk { sequence: Sequence::new(sequence.operations, pacing), transcript, limit }
                 }
             };
-            let outcome = shrunk.transcript.outcomes.last().expect("a sequence has an operation");
+            let outcome = shrunk.transcript.outcomes.last_mut().expect("a sequence has an operation");
+            outcome.show_in_hex(self.design, &self.hex);
             example.failures = self.failures(example, outcome, &summary.engine, "other engines");
             example.set_sequence(self.design, &shrunk, limit);
+            for (step, operation) in example.sequence.iter_mut().zip(&shrunk.sequence.operations) {
+                step.shown = Example::in_hex(self.design, &operation.operands, &self.hex).shown;
+            }
         }
         Ok(())
     }

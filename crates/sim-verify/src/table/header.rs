@@ -97,12 +97,15 @@ impl Header {
         (self.cells.iter().filter(is_name).count(), self.cells.iter().take(1000).filter(is_near).count())
     }
 
-    pub fn columns(&self, keys: &[Key<'_>]) -> Parsed<Vec<Column>> {
+    pub fn columns(&self, keys: &[Key<'_>], notes: &[String]) -> Parsed<Vec<Column>> {
         let names = names(keys);
         let mut is_taken = vec![false; keys.len()];
         let mut columns = Vec::new();
         for position in 0..self.cells.len() {
-            let column = self.column(position, keys, &names).map_err(|error| error.at(self.line))?;
+            let column = match notes.iter().any(|name| bare(name) == self.cells[position]) {
+                true => Column::Notes,
+                false => self.column(position, keys, &names).map_err(|error| error.at(self.line))?,
+            };
             if let Column::Known { key, .. } = column
                 && std::mem::replace(&mut is_taken[key], true)
             {

@@ -27,9 +27,10 @@ pub(super) struct Skipped {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn open(text: &'a str, keys: &'a [Key<'a>]) -> Parsed<Self> {
+    /// The columns that are named in `notes` are passed over.
+    pub fn open(text: &'a str, keys: &'a [Key<'a>], notes: &[String]) -> Parsed<Self> {
         let header = Header::find(text, &names(keys))?;
-        Ok(Self { body: &text[header.end..], keys, columns: header.columns(keys)?, header })
+        Ok(Self { body: &text[header.end..], keys, columns: header.columns(keys, notes)?, header })
     }
 
     pub fn has(&self, key: usize) -> bool {

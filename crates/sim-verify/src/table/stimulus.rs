@@ -24,7 +24,7 @@ const ENTRIES: usize = 1 << 24;
 pub fn read_stimulus(text: &str, design: &Design, held: &[(usize, BigInt)]) -> Parsed<(Stimulus, Vec<Diagnostic>)> {
     let inputs = design.netlist.inputs();
     let keys: Vec<Key<'_>> = Key::of_ports(&design.netlist).collect();
-    let sheet = Sheet::open(text, &keys)?;
+    let sheet = Sheet::open(text, &keys, &[])?;
     let fallbacks = fallbacks(&sheet, &design.defaults, held)?;
     if let Some(port) = (0..inputs.len()).find(|&port| !sheet.has(port) && fallbacks[port].is_none()) {
         return Err(sheet.lacks(port, None));

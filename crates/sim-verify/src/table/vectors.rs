@@ -50,10 +50,11 @@ pub struct Vectors {
 /// If `held` has a port that `design` has not.
 pub fn read_vectors(text: &str, design: &Design, held: &[(usize, BigInt)]) -> Parsed<(Vectors, Vec<Diagnostic>)> {
     let (inputs, outputs, remarks) = (design.netlist.inputs(), design.netlist.outputs(), remarks(design));
-    let (count, counts) = (Encoding::Unsigned(64), &remarks[..remarks.len() - 1]);
+    let (counts, notes) = remarks.split_at(1 + design.netlist.counters().len());
+    let count = Encoding::Unsigned(64);
     let ports = Key::of_ports(&design.netlist);
     let keys: Vec<Key<'_>> = ports.chain(counts.iter().map(|name| Key::new(name, &count, false))).collect();
-    let sheet = Sheet::open(text, &keys)?;
+    let sheet = Sheet::open(text, &keys, notes)?;
     let fallbacks = fallbacks(&sheet, &design.defaults, held)?;
 
     let [driven, watched] = design.controls();

@@ -6,8 +6,8 @@ use sim_explore::Coverage;
 use sim_verify::Summary;
 
 use super::cover::LcovArgs;
-use super::sweep::plot::PlotArgs;
 use super::sweep::report;
+use crate::PlotOptions;
 use crate::error::{Error, Result, Status};
 use crate::input::{complaint, read};
 
@@ -26,7 +26,7 @@ pub struct Args {
     shards: Vec<PathBuf>,
 
     #[command(flatten)]
-    plot: PlotArgs,
+    plot: PlotOptions,
 
     #[command(flatten)]
     lcov: LcovArgs,

@@ -46,6 +46,12 @@ pub fn argument(name: &str, value: impl Display, command: &Command) -> String {
     if hides_a_port(name, command) { format!("--set {name}={value}") } else { format!("--{name} {value}") }
 }
 
+/// How to write the flag `name` on a line of `command`, for a circuit with these `ports`.
+pub fn flag<'p>(name: &str, mut ports: impl Iterator<Item = &'p str>, command: &Command) -> String {
+    let gives_way = ports.any(|port| port == name) && !hides_a_port(name, command);
+    format!("--{}{name}", if gives_way { ESCAPE } else { "" })
+}
+
 /// Rewrites `--x 5` as `--set=x=5`. clap cannot know the ports, since they depend on the rest of the line.
 pub fn spell_out(arguments: Vec<OsString>, cli: &Command) -> Result<Vec<OsString>> {
     let command = arguments.iter().skip(1).find_map(|name| cli.find_subcommand(name));

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use num_bigint::BigInt;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
 use sim_core::{Design, End, Failure, Operation, Outcome, Sequence, Stimulus, Transcript};
-use sim_verify::read_stimulus;
+use sim_verify::{Terms, read_stimulus};
 
 use super::SequenceOptions;
 use crate::input::read_table;
 use crate::load::count;
+use crate::player::Player;
 use crate::ports::value;
 use crate::{EngineChoice, Error, Inputs, Observer, Result};
 
@@ -46,37 +47,58 @@ pub struct DriveOptions {
     pub sequence: SequenceOptions,
 }
 
+/// The course of a run.
+pub(super) enum Course {
+    /// It is known beforehand.
+    Fixed(Stimulus),
+    /// It depends on how the design answers, so the run has been made to find it.
+    Played(Box<Played>),
+}
+
+pub(super) struct Played {
+    pub sequence: Sequence,
+    pub transcript: Transcript,
+    pub engine: &'static str,
+}
+
+impl Course {
+    /// What is on the design's ports.
+    pub fn stimulus(&self) -> &Stimulus {
+        match self {
+            Self::Fixed(stimulus) => stimulus,
+            Self::Played(played) => &played.transcript.stimulus,
+        }
+    }
+}
+
 impl DriveOptions {
-    /// What to apply. For a sequence, that is found by making the run, of which there is then a transcript too.
-    pub(super) fn stimulus(
-        &self,
-        design: &Design,
-        engine: EngineChoice,
-        observer: &dyn Observer,
-    ) -> Result<(Stimulus, Option<(Sequence, Transcript)>)> {
+    pub(super) fn course(&self, design: &Design, engine: EngineChoice, observer: &dyn Observer) -> Result<Course> {
         if let Some(path) = &self.stimulus {
-            return Ok((self.table(path, design, observer)?, None));
+            return self.table(path, design, observer).map(Course::Fixed);
         }
         let operands = self.inputs.values(design)?;
         if design.goal().is_some() && self.cycles.is_some() {
             let error = Error::new("this circuit has a handshake, so it decides how many cycles it takes");
             return Err(error.help("to set a limit, use `--max-cycles`"));
         }
-        let mut stimulus = design.stimulus(&operands, self.limit());
-        if design.goal().is_none() || self.until.is_some() {
-            stimulus.end = self.end(design.netlist.is_combinational().then_some(0))?;
-        }
+        // `None` is the end that the protocol gives.
+        let has_own_end = design.goal().is_none() || self.until.is_some();
+        let end = has_own_end.then(|| self.end(design.netlist.is_combinational().then_some(0))).transpose()?;
         if !self.sequence.applies(design) {
+            let mut stimulus = design.stimulus(&operands, self.limit());
+            stimulus.end = end.unwrap_or(stimulus.end);
             stimulus.outputs = self.operation(design, operands)?.outputs;
-            return Ok((stimulus, None));
+            return Ok(Course::Fixed(stimulus));
         }
+
         let sequence = self.sequence.sequence(design, &self.inputs, |operands| self.operation(design, operands))?;
-        let settings = (stimulus.end.limit(), self.sequence.release_operands);
-        let transcript = engine.transcribe(design, settings, &sequence, observer.stop())?;
-        if self.until.is_some() {
-            return Ok((Stimulus::new(transcript.stimulus.rows, stimulus.end), None));
-        }
-        Ok((transcript.stimulus.clone(), Some((sequence, transcript))))
+        let limit = end.map_or(self.limit(), |end| end.limit());
+        let mut player = Player::new(design, engine, observer.stop());
+        let transcript = player.transcribe(Terms { limit, releases: self.sequence.release_operands }, &sequence)?;
+        Ok(match end.filter(|_| self.until.is_some()) {
+            Some(end) => Course::Fixed(Stimulus::new(transcript.stimulus.rows, end)),
+            None => Course::Played(Played { sequence, transcript, engine: player.engine }.into()),
+        })
     }
 
     /// After its last row, the inputs hold.

@@ -1,14 +1,12 @@
 //! A run of several operations, or of one on a stream.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::sync::atomic::AtomicBool;
 
 use sim_core::limits::SEQUENCE_LENGTH;
-use sim_core::{Case, Design, Engine, Operation, Outcome, Pacing, Sequence, Sequencer, Stimulus, Transcript};
+use sim_core::{Design, Operation, Pacing, Sequence};
 
 use crate::load::{assignment, count};
-use crate::{EngineChoice, Error, Inputs, Result};
+use crate::{Error, Inputs, Result};
 
 /// The operations that follow the first, and how they are paced.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -84,37 +82,5 @@ impl SequenceOptions {
         }
         let holds = [&self.idle_at, &self.stall_at].map(|cycles| cycles.clone().unwrap_or_default());
         Ok(Sequence::new(operations, Pacing::Listed(holds)))
-    }
-}
-
-impl EngineChoice {
-    /// Takes `design` through `sequence`. `limit` and `releases` are those of a [`Sequencer`].
-    pub(crate) fn transcribe(
-        self,
-        design: &Design,
-        (limit, releases): (u64, bool),
-        sequence: &Sequence,
-        stop: &AtomicBool,
-    ) -> Result<Transcript> {
-        let sequencer = Sequencer::new(design, limit, releases);
-        let mut engine = self.single(sequencer.netlist(), sequencer.watch())?;
-        Ok(sequencer.transcribe(&mut *engine, sequence, stop)?)
-    }
-
-    /// What `case` applies, and what comes of it. `engine` simulates the design, and serves unless the case is an
-    /// operation on a stream.
-    pub(crate) fn case<'c>(
-        self,
-        design: &Design,
-        case: &'c Case,
-        engine: &mut dyn Engine,
-        stop: &AtomicBool,
-    ) -> Result<(Cow<'c, Stimulus>, Outcome)> {
-        let Some(operation) = Operation::of_case(case).filter(|_| design.stream.is_some()) else {
-            return Ok((Cow::Borrowed(&case.stimulus), design.run_until(engine, &case.stimulus, None, stop)?));
-        };
-        let sequence = Sequence::new(vec![operation], Pacing::default());
-        let mut transcript = self.transcribe(design, (case.stimulus.end.limit(), false), &sequence, stop)?;
-        Ok((Cow::Owned(transcript.stimulus), transcript.outcomes.remove(0)))
     }
 }

@@ -11,7 +11,7 @@ use sim_wave::{NoMatch, Selection, Tee, TextWave, Trace, Window};
 use super::file::{Destination, Format, TraceFiles};
 use crate::load::count;
 use crate::output::{is_stdout, terminal_width};
-use crate::{Error, Observer, Result};
+use crate::{Error, HexOptions, Observer, Result};
 
 /// How many cycles `--wave` draws of a longer run, unless it is told which, and the most that it can be told to.
 const WAVE_CYCLES: u64 = 100;
@@ -101,6 +101,7 @@ impl TraceOptions {
         design: &Design,
         stimulus: &Stimulus,
         by_default: bool,
+        hex: &HexOptions,
         watch: &mut Watch,
     ) -> Result<Plan<'_>> {
         let selection = self.signals.iter().fold(Selection::default(), |it, pattern| it.with_pattern(pattern.trim()));
@@ -112,6 +113,7 @@ impl TraceOptions {
             None => None,
         };
         let wave = self.wave.then(|| TextWave::new(design, &selection, watch)).transpose().map_err(refuse)?;
+        let wave = wave.map(|wave| wave.in_hex(|name| hex.covers(name)));
 
         let limit = stimulus.end.limit();
         let (first, last) = self.window.clone().map_or((0, limit), RangeInclusive::into_inner);
@@ -175,6 +177,11 @@ fn unmatched(error: &NoMatch, design: &Design) -> Error {
 }
 
 impl Plan<'_> {
+    /// Whether it records nothing.
+    pub fn is_empty(&self) -> bool {
+        self.file.is_none() && self.wave.is_none()
+    }
+
     /// Makes the run. There is no outcome if the trace goes to standard output and its reader leaves early. When this
     /// returns, every file is either complete or gone.
     pub fn run(

@@ -1,5 +1,8 @@
 //! Many runs.
 
+mod csv;
+mod files;
+mod plot;
 mod sampling;
 mod traffic;
 
@@ -14,6 +17,8 @@ use sim_verify::{Axis, Campaign, Control, Scale, Shard, Summary, SweepError};
 
 use crate::load::count;
 use crate::{Error, HexOptions, Inputs, Machine, Model, Observer, Result};
+pub use files::{SweepFiles, Swept};
+pub use plot::PlotOptions;
 pub use sampling::{DrawChoice, SamplingOptions};
 pub(crate) use sampling::{range, ranges};
 pub use traffic::TrafficOptions;

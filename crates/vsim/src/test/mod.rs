@@ -12,6 +12,7 @@ use sim_verify::{Baseline, Counts, Finding, Report, Standing, Tolerance};
 
 use crate::input::{complaint, read};
 use crate::output::{self, Output};
+use crate::player::Player;
 use crate::{Error, Machine, Observer, Result, Source};
 use evidence::Traces;
 use search::{Folder, search};
@@ -182,8 +183,9 @@ impl Gate<'_> {
         for elaborated in source.circuit.suites()? {
             self.observer.defer_interrupts();
             let model = source.model(elaborated, None);
-            let mut suite =
-                Suite { model: &model, machine: self.options.machine, observer: self.observer, engine: None };
+            let (machine, observer) = (self.options.machine, self.observer);
+            let player = Player::new(model.design(), machine.single(), observer.stop());
+            let mut suite = Suite { model: &model, machine, observer, player };
             for test in model.elaborated.tests.iter().filter(|test| self.options.selects(&test.name)) {
                 let found = suite.run(test, &mut self.traces, &self.inputs);
                 findings.extend(found.or_else(|error| self.broken(path, &test.name, error).map(|it| vec![it]))?);

@@ -6,11 +6,12 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use num_bigint::BigInt;
-use sim_core::{Case, Engine, Net, Proof, Stimulus, Sweep, Test, TestKind};
+use sim_core::{Case, Net, Proof, Stimulus, Sweep, Test, TestKind};
 use sim_explore::Basis;
-use sim_verify::{Campaign, Counts, Finding, Named, Stop, counted, grouped};
+use sim_verify::{Campaign, Counts, Finding, Named, Stop, Terms, counted, grouped};
 
 use super::evidence::Traces;
+use crate::player::Player;
 use crate::replay::Replay;
 use crate::{Error, Machine, Model, Observer, Result, Verdict};
 
@@ -18,8 +19,7 @@ pub struct Suite<'a> {
     pub model: &'a Model,
     pub machine: Machine,
     pub observer: &'a dyn Observer,
-    /// Made for the first case, and kept for the others.
-    pub engine: Option<Box<dyn Engine + 'a>>,
+    pub player: Player<'a>,
 }
 
 /// A run that fails, and the command that makes it again if its inputs are operands.
@@ -61,12 +61,8 @@ impl Suite<'_> {
 
     fn case(&mut self, case: &Case, finding: &mut Finding) -> Result<Option<Culprit>> {
         let design = self.model.design();
-        let engine = match &mut self.engine {
-            Some(engine) => engine,
-            none => none.insert(self.machine.single().single(&design.netlist, design.watch())?),
-        };
-        let (stimulus, outcome) = self.machine.single().case(design, case, &mut **engine, self.observer.stop())?;
-        finding.engine = engine.name().into();
+        let (stimulus, outcome) = self.player.case(case)?;
+        finding.engine = self.player.engine.into();
         finding.new = Some(Counts::Case(outcome.cycles));
 
         let shown = |(port, value): (&Net, &BigInt)| (port.name.clone(), port.bus.encoding.show(value));
@@ -87,7 +83,7 @@ impl Suite<'_> {
     }
 
     fn sweep(
-        &self,
+        &mut self,
         sweep: &Sweep,
         finding: &mut Finding,
         figures: &mut Vec<(String, Counts)>,
@@ -141,9 +137,8 @@ impl Suite<'_> {
         let Some(smallest) = summary.counterexamples.first() else { return Ok(None) };
         let stimulus = match summary.sweep.traffic {
             Some(traffic) => {
-                let settings = (smallest.cycle_limit.unwrap_or(sweep.cycles), traffic.releases);
-                let sequence = smallest.to_sequence(design)?;
-                self.machine.single().transcribe(design, settings, &sequence, self.observer.stop())?.stimulus
+                let terms = Terms { limit: smallest.cycle_limit.unwrap_or(sweep.cycles), releases: traffic.releases };
+                self.player.transcribe(terms, &smallest.to_sequence(design)?)?.stimulus
             }
             None => campaign.stimulus(smallest)?,
         };

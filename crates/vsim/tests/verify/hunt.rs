@@ -92,6 +92,10 @@ fn it_reaches_the_known_worst_cases() {
     let again = catch["slowest"]["command"].as_str().unwrap().replace("vsim ", "") + " --no-trace --json";
     assert_eq!(sandbox.vsim(&again).expect(0).json()["cycles"], 34);
 
+    let catch =
+        sandbox.vsim("hunt rns_divider --param moduli=[11,13,15,19,23,29,31] --runs 6e5 --json").expect(0).json();
+    assert_eq!(catch["slowest"]["cycles"], 47);
+
     let most =
         sandbox.vsim("sweep gcd --param width=8 --all --json").json()["counters"]["subtractions"]["max"].as_f64();
     let catch = sandbox.vsim("hunt gcd --param width=8 --maximize subtractions --runs 2e4 --json").expect(0).json();

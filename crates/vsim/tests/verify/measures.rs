@@ -112,3 +112,22 @@ fn floats_are_values_in_flags_tables_and_traces_and_bits_in_json() {
     let checked = sandbox.vsim("sweep float_divider --vectors rows.csv --json").expect(1).json();
     assert_eq!([&checked["failures"], &checked["counterexamples"][0]["line"]], [1, 4]);
 }
+
+#[test]
+fn the_rows_have_the_measures_and_read_back() {
+    let sandbox = unit();
+    sandbox.vsim("sweep unit.ron --all --csv rows.csv").expect(0);
+    let text = sandbox.read("rows.csv");
+    let mut rows = text.lines().map(|line| Vec::from_iter(line.split(',')));
+    assert_eq!(rows.next().unwrap(), ["x", "y", "digit", "cycles", "error", "dropped", "log", "verdict"]);
+    for (row, units) in rows.zip((-8192..8192).filter(|&units| units != 2048)) {
+        let x = f64::from(units) / 4096.0;
+        let expected = [(x * 16.0).floor() / 16.0 - x.sin(), f64::from((units & 255) + 3), x.ln()];
+        for (cell, expected) in row[4..7].iter().zip(expected) {
+            let (found, expected) = (cell.parse::<f64>().unwrap(), if units & 31 == 31 { f64::NAN } else { expected });
+            assert!((found - expected).abs() < 1e-12 || found.to_string() == expected.to_string(), "{row:?}");
+        }
+    }
+    let again = sandbox.vsim("sweep unit.ron --vectors rows.csv --json").expect(0);
+    assert_eq!((&again.json()["runs"], again.stderr.as_str()), (&json!(16383), ""));
+}

@@ -202,3 +202,29 @@ fn flags_are_refused_or_remarked_on() {
     assert_eq!(ran.stderr.matches("changes nothing").count(), 3);
     assert!(sandbox.vsim("sweep second.ron --random 10").expect(0).stdout.contains("Each run began at reset"));
 }
+
+#[test]
+fn hex_reaches_sequences_and_waveforms() {
+    let sandbox = sandbox();
+    let line = "sweep second.ron --random 2000 --back-to-back 16 --hex --json";
+    let example = sandbox.vsim(line).expect(1).json()["counterexamples"][0].take();
+    for step in example["sequence"].as_array().unwrap() {
+        for (name, value) in step["inputs"].as_object().unwrap() {
+            let digits = step["shown"][name].as_str().unwrap().strip_prefix("0x").unwrap();
+            assert_eq!(u64::from_str_radix(digits, 16).unwrap().to_string(), value.as_str().unwrap());
+        }
+    }
+    assert!(example["failures"][0].as_str().unwrap().contains("expected 0x"), "{example}");
+
+    let first_value = |flag: &str, name: &str| {
+        let wave =
+            sandbox.vsim(&format!("run gcd --x 255 --y 34 --then x=17 --no-trace --wave {flag}")).expect(0).stdout;
+        let row = wave.lines().find(|row| row.split(' ').next() == Some(name)).unwrap();
+        row.split('│').nth(1).unwrap().trim().to_owned()
+    };
+    assert_eq!(
+        ["x", "y", "a", "control"].map(|name| first_value("--hex", name)),
+        ["0x00ff", "0x0022", "0x0000", "idle"]
+    );
+    assert_eq!(["x", "y", "a"].map(|name| first_value("--hex=y", name)), ["255", "0x0022", "0"]);
+}

@@ -172,7 +172,10 @@ fn plots_name_what_they_show() {
     let sandbox = sandbox();
     let other = sandbox.vsim("sweep shift_add_multiplier --param width=6 --all --by x:bits --json").expect(0);
     sandbox.write("other.json", other.stdout);
-    let plots: [(&str, &[&str]); 3] = [
+    let narrow = sandbox.vsim("sweep nikhilam_multiplier --param width=4 --all --by x:bits --json").expect(0);
+    sandbox.write("narrow.json", narrow.stdout);
+    let plots: [(&str, &[&str]); 4] = [
+        ("--by x:bits --beside width=4=narrow.json", &["nikhilam_multiplier width=6", "width=4"]),
         ("", &["nikhilam_multiplier: cycles in 4,096 runs", "runs"]),
         ("--by x --measure recursions", &["recursions", "x", "mean and range"]),
         ("--by x:bits --beside a<b=other.json", &["bits of x", "nikhilam_multiplier", "a&lt;b"]),

@@ -2,32 +2,35 @@
 
 use std::path::{Path, PathBuf};
 
-use sim_verify::{Axis, Named, Summary, counted};
+use sim_verify::{Axis, Named, Subject, Summary, counted};
 use sim_view::Plot;
 
 use crate::error::{Error, Result};
 use crate::input::{complaint, read};
 use crate::output;
 
-#[derive(Debug, clap::Args)]
-pub struct PlotArgs {
+/// What to draw of a sweep.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[non_exhaustive]
+pub struct PlotOptions {
     /// Draw the histogram as SVG or, with --by, the mean and the range against that input
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 
     /// What to draw: cycles, a counter, or a measure of the spec [default: cycles]
     #[arg(long, value_name = "NAME", requires = "plot")]
-    measure: Option<String>,
+    pub measure: Option<String>,
 
     /// Also draw the JSON of another sweep with the same --by. Files with one NAME make one line
     #[arg(long, value_name = "[NAME=]FILE", requires = "plot")]
-    beside: Vec<String>,
+    pub beside: Vec<String>,
 }
 
 /// The most bars in the histogram of a measure.
 const MOST_BINS: usize = 128;
 
 /// A plot that has been checked, and waits for its sweep.
+#[derive(Debug)]
 pub struct Sketch<'a> {
     path: &'a Path,
     /// A counter or a measure, or `None` for the cycles.
@@ -39,10 +42,15 @@ pub struct Sketch<'a> {
 /// A place on the axis, and the least, the mean and the greatest value there.
 type Point = [f64; 4];
 
-impl PlotArgs {
+impl PlotOptions {
     /// Finds every mistake before the sweep takes its time. The plot will replace none of `inputs`.
     /// `counters` has the names of the measures too.
-    pub fn sketch(&self, counters: &[&str], axis: Option<&Axis>, inputs: &[PathBuf]) -> Result<Option<Sketch<'_>>> {
+    pub(crate) fn sketch(
+        &self,
+        counters: &[&str],
+        axis: Option<&Axis>,
+        inputs: &[PathBuf],
+    ) -> Result<Option<Sketch<'_>>> {
         let Some(path) = &self.plot else { return Ok(None) };
         let counter = self.measure.as_deref().filter(|name| *name != "cycles" || counters.contains(name));
         if let Some(name) = counter.filter(|name| !counters.contains(name)) {
@@ -52,7 +60,7 @@ impl PlotArgs {
         }
         let mut sketch = Sketch { path, counter, others: Vec::new(), inputs: inputs.into() };
         for argument in &self.beside {
-            let named = argument.split_once('=').filter(|_| !Path::new(argument).exists());
+            let named = named(argument);
             let file = Path::new(named.map_or(argument.as_str(), |(_, file)| file));
             let other = Summary::from_json(&read(file)?).map_err(|diagnostic| complaint(file, diagnostic))?;
             let Some(axis) = axis else { return Err(Error::new("`--beside` goes with `--by`")) };
@@ -100,7 +108,8 @@ impl Sketch<'_> {
                 points => series(Plot::new(&title, &by.axis.to_string(), measure), "mean and range", &points),
             },
             Some(by) => {
-                let mut lines = vec![(circuit, self.points(summary))];
+                let own = self.name(summary);
+                let mut lines = vec![(&own, self.points(summary))];
                 for (name, other) in &self.others {
                     match lines.iter_mut().find(|(known, _)| *known == name) {
                         Some((_, points)) => points.extend(self.points(other)),
@@ -113,6 +122,19 @@ impl Sketch<'_> {
             }
         };
         output::write(self.path, plot.to_svg(), &self.inputs)
+    }
+
+    /// What the legend calls the sweep itself: its circuit, and the parameters that tell it from others of that circuit.
+    fn name(&self, summary: &Summary) -> String {
+        let Subject { circuit, params, .. } = &summary.sweep;
+        // Files with the circuit's own name go on its line.
+        if self.others.iter().any(|(name, _)| name == circuit) {
+            return circuit.clone();
+        }
+        let rivals = || self.others.iter().map(|(_, other)| &other.sweep).filter(|it| it.circuit == *circuit);
+        let differs =
+            |(name, value): &&(String, String)| rivals().any(|it| it.params.get(name).is_some_and(|it| it != value));
+        params.0.iter().filter(differs).fold(circuit.clone(), |text, (name, value)| format!("{text} {name}={value}"))
     }
 
     fn choose<'s, T>(&self, cycles: &'s T, counters: &'s Named<T>) -> &'s T {
@@ -134,6 +156,13 @@ impl Sketch<'_> {
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
         points
     }
+}
+
+/// Splits `NAME=FILE`. Both may have a `=` in them, so the first split that gives a file wins.
+fn named(argument: &str) -> Option<(&str, &str)> {
+    let splits = || argument.match_indices('=').map(|(at, _)| (&argument[..at], &argument[at + 1..]));
+    let split = splits().find(|(_, file)| Path::new(file).exists()).or_else(|| splits().next());
+    split.filter(|_| !Path::new(argument).exists())
 }
 
 fn is_exact(points: &[Point]) -> bool {

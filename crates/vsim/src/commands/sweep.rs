@@ -1,20 +1,12 @@
 //! `vsim sweep`
 
-mod csv;
-pub(super) mod plot;
-
-use std::path::PathBuf;
-use std::time::Instant;
-
 use sim_verify::{Stop, Summary, grouped};
 
-use super::interrupt::{catch_interrupts, exit_interrupted};
+use super::interrupt::exit_interrupted;
 use super::{CircuitArgs, Cli, Terminal, ports, terminal};
 use crate::error::Status;
-use crate::output::{are_one_file, is_stdout, print, remark};
-use crate::{Error, Result, SweepOptions};
-use csv::Csv;
-use plot::PlotArgs;
+use crate::output::{is_stdout, print, remark};
+use crate::{Error, Result, SweepFiles, SweepOptions};
 
 const EXAMPLES: &str = "\
 An input takes a value (--y 7), a range (--x 100..=999, --x 100..1000, --x 100..) or, if it is not named, its default
@@ -43,12 +35,8 @@ pub struct Args {
     #[command(flatten)]
     options: SweepOptions,
 
-    /// Write a row for each run: inputs, outputs, cycles, counters and verdict. `-` is standard output
-    #[arg(long, value_name = "FILE", value_parser = crate::output::product)]
-    csv: Option<PathBuf>,
-
     #[command(flatten)]
-    plot: PlotArgs,
+    files: SweepFiles,
 
     /// Print help; after a circuit, its ports and parameters too
     #[arg(short, long)]
@@ -64,38 +52,21 @@ impl Args {
             print(format!("{}\n{}", ports::describe(&model, &command), command.render_help()))?;
             return Ok(Status::Success);
         }
-        let design = model.design();
-        ports::check(&self.options.inputs, design, &command)?;
-        let campaign = self.options.campaign(design, &Terminal)?;
-
-        let inputs: Vec<PathBuf> = model.source.paths.iter().chain(&self.options.sampling.vectors).cloned().collect();
-        let measures = design.measures().into_iter().flat_map(|it| &it.list).map(|it| it.name.as_str());
-        let counters: Vec<&str> = design.netlist.counters().iter().map(|it| it.name.as_str()).chain(measures).collect();
-        let sketch = self.plot.sketch(&counters, self.options.by.as_ref(), &inputs)?;
-        if are_one_file(self.csv.as_deref(), self.plot.plot.as_deref()) {
-            return Err(Error::new("`--csv` and `--plot` name the same file"));
+        ports::check(&self.options.inputs, model.design(), &command)?;
+        let swept = model.sweep_to(&self.options, &self.files, &Terminal)?;
+        let summary = &swept.summary;
+        if swept.is_abandoned {
+            return Ok(Status::of(summary.failures == 0));
         }
-        catch_interrupts();
-        let started = Instant::now();
-        let create = |path| Csv::create(path, &inputs, is_stdout(path) && sketch.is_none());
-        let mut csv = self.csv.as_deref().map(create).transpose()?;
-
-        let summary = model.sweep_campaign(&campaign, &self.options, csv.as_mut().map(|csv| csv as _), &Terminal);
-        if csv.as_ref().map_or(Ok(false), Csv::is_abandoned)? {
-            return Ok(Status::of(summary?.failures == 0));
-        }
-        let summary = summary?;
-        let is_interrupted = summary.stopped == Some(Stop::Interrupted);
-        csv.filter(|_| !is_interrupted).map(Csv::commit).transpose()?;
-        let status = report(&summary, json)?;
-        terminal::conclude(&summary, started);
-        if is_interrupted {
+        let status = report(summary, json)?;
+        terminal::conclude(summary, swept.started);
+        if summary.stopped == Some(Stop::Interrupted) {
             remark("interrupted: the result is partial");
-            let unwritten = self.csv.iter().chain(&self.plot.plot).filter(|path| !is_stdout(path));
+            let unwritten = self.files.csv.iter().chain(&self.files.plot.plot).filter(|path| !is_stdout(path));
             unwritten.for_each(|path| remark(format!("{} was not written", path.display())));
             exit_interrupted();
         }
-        sketch.iter().try_for_each(|sketch| sketch.draw(&summary)).map(|()| status)
+        swept.draw().map(|()| status)
     }
 }
 
