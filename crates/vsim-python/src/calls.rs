@@ -20,6 +20,15 @@ const TICK: Duration = Duration::from_millis(20);
 /// That of a main thread, for which the library's limits are set. A thread of Python's may have far less.
 const STACK_BYTES: usize = 8 << 20;
 
+/// With less stack than this left, an engine must not compile.
+const RED_ZONE_BYTES: usize = 512 << 10;
+
+/// Does `work` on the caller's thread, and on another stack if that thread's is small. It is for calls that are too
+/// brief for [`wait`], but in which an engine may decide to compile.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(RED_ZONE_BYTES, STACK_BYTES, work)
+}
+
 /// `error` as a `vsim.Error`.
 pub fn raise(error: vsim::Error) -> PyErr {
     let text = error.to_string();

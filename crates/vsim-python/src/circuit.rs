@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 use sim_core::{Net, Reading};
 use sim_verify::Named;
-use vsim::{Column, Observer, RunOperation, Source, Table};
+use vsim::{Column, Observer, RunOperation, Source, SweepFiles, SweepOptions, Table};
 
 use crate::calls::{json, options, wait};
 use crate::port::{Port, decode};
@@ -25,6 +25,15 @@ enum Operand<'py> {
     Unsigned(PyReadonlyArray1<'py, u64>),
     Signed(PyReadonlyArray1<'py, i64>),
     Wide(Vec<BigInt>),
+}
+
+/// The keywords of a sweep.
+#[derive(Args)]
+struct Sweep {
+    #[command(flatten)]
+    options: SweepOptions,
+    #[command(flatten)]
+    files: SweepFiles,
 }
 
 fn ports<'a>(nets: impl Iterator<Item = (usize, &'a Net)>) -> Vec<Port> {
@@ -102,6 +111,7 @@ impl Model {
         fields.set_item("sequence", run.sequence.iter().map(operation).collect::<PyResult<Vec<_>>>()?)?;
         fields.set_item("cycles", run.cycles)?;
         fields.set_item("counters", run.counters.0.into_py_dict(py)?)?;
+        fields.set_item("measures", run.measures.0.into_py_dict(py)?)?;
         fields.set_item("failures", run.messages)?;
         fields.set_item("engine", run.engine)?;
         fields.set_item("trace", run.files.map(|files| files.trace))?;
@@ -139,7 +149,10 @@ impl Model {
     }
 
     fn sweep(&self, py: Python<'_>, arguments: Vec<String>) -> PyResult<String> {
-        self.verb(py, &arguments, vsim::Model::sweep)
+        self.verb(py, &arguments, |model, Sweep { options, files }, observer| {
+            let swept = model.sweep_to(options, files, observer)?;
+            swept.draw().map(|()| swept.summary)
+        })
     }
 
     fn cover(&self, py: Python<'_>, arguments: Vec<String>) -> PyResult<String> {
@@ -165,6 +178,14 @@ impl Model {
 
     fn schematic(&self, py: Python<'_>, instance: &str) -> PyResult<String> {
         wait(py, |_| Ok(self.0.schematic(instance)?.to_dot()))
+    }
+
+    fn verilog_bench(&self, py: Python<'_>) -> PyResult<String> {
+        wait(py, |observer| {
+            let bench = self.0.verilog_bench(observer)?;
+            bench.failures.iter().for_each(|failure| observer.remark(&format!("failed: {failure}")));
+            Ok(bench.text)
+        })
     }
 
     fn verilog(&self, py: Python<'_>) -> PyResult<String> {

@@ -11,7 +11,7 @@ use sim_core::Failure as Fault;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
 use vsim::{MemoryProbe, Probe, Snapshot};
 
-use crate::calls::{Failure, raise, wait};
+use crate::calls::{Failure, raise, wait, with_stack};
 use crate::port::{decode, encode};
 
 /// How many operations are simulated between two looks at Python's signals. Fewer are not worth releasing the GIL for.
@@ -67,11 +67,11 @@ impl Simulator {
 
     fn with_probe<T>(&mut self, name: &str, work: impl FnOnce(&mut vsim::Simulator, &Probe) -> T) -> vsim::Result<T> {
         let inner = self.inner.get_mut().unwrap_or_else(PoisonError::into_inner);
-        Ok(match self.probes.get(name) {
-            Some(probe) => work(inner, probe),
+        with_stack(|| match self.probes.get(name) {
+            Some(probe) => Ok(work(inner, probe)),
             None => {
                 let probe = inner.probe(name)?;
-                work(inner, self.probes.entry(name.into()).or_insert(probe))
+                Ok(work(inner, self.probes.entry(name.into()).or_insert(probe)))
             }
         })
     }
@@ -119,7 +119,8 @@ impl Simulator {
         let (mut left, burst) = (edges(n, 1)?, self.burst);
         let inner = self.inner();
         while left > 0 {
-            let failure = if left < burst { inner.step(left) } else { py.detach(|| inner.step(burst)) };
+            let mut step = || with_stack(|| inner.step(left.min(burst)));
+            let failure = if left < burst { step() } else { py.detach(step) };
             if let Some(failure) = failure.map_err(raise)? {
                 return Err(Failure::new_err(inner.explain(&failure)));
             }
@@ -150,7 +151,7 @@ impl Simulator {
         let first = inner.cycle();
         loop {
             let left = limit - (inner.cycle() - first);
-            match py.detach(|| inner.step_until(formula, left.min(burst))).map_err(raise)? {
+            match py.detach(|| with_stack(|| inner.step_until(formula, left.min(burst)))).map_err(raise)? {
                 None => return Ok(inner.cycle() - first),
                 Some(Fault::Timeout { .. }) if left > burst => py.check_signals()?,
                 Some(Fault::Timeout { .. }) => {
@@ -163,7 +164,7 @@ impl Simulator {
 
     /// Goes back to cycle 0.
     fn reset(&mut self) -> PyResult<()> {
-        self.inner().reset().map_err(raise)
+        with_stack(|| self.inner().reset()).map_err(raise)
     }
 
     /// The inputs, registers, memories, counters and cycle, for `restore`.
@@ -174,7 +175,7 @@ impl Simulator {
     /// Goes back to what a simulator of the same circuit has saved.
     fn restore(&mut self, state: &Bound<'_, PyAny>) -> PyResult<()> {
         let state = state.cast::<State>().map_err(|_| refuse(format!("{state:?} is not what `save` gave")))?;
-        self.inner().restore(&state.get().0).map_err(raise)
+        with_stack(|| self.inner().restore(&state.get().0)).map_err(raise)
     }
 
     /// Ends the trace, and puts its file in place.

@@ -37,6 +37,25 @@ def test_each_way_in_rounds_alike(kind: str, given: list[float | str], expected:
         assert list(map(repr, found)) == list(map(repr, expected))
 
 
+def test_measures_agree_with_numpy() -> None:
+    circuit = vsim.load("""Circuit(
+        inputs: { "x": UnsignedFixed(1, 8) },
+        outputs: { "y": "floor(x, 3)" },
+        spec: (measures: { "error": "y - sin(x)", "log": "log(x)" }),
+    )""")
+    x = np.arange(512) / 256
+    error = np.floor(x * 8) / 8 - np.sin(x)
+    assert circuit.run(x=x[77]).measures == pytest.approx({"error": error[77], "log": math.log(x[77])})
+    assert circuit.run(x=0).measures["log"] == -math.inf
+
+    measures = circuit.sweep(all=True, csv="rows.csv")["measures"]
+    figures = [measures["error"][key] for key in ["min", "mean", "max"]]
+    assert figures == pytest.approx([error.min(), error.mean(), error.max()])
+    assert measures["log"]["not_finite"] == 1
+    assert np.genfromtxt("rows.csv", delimiter=",", names=True)["error"] == pytest.approx(error)
+    assert circuit.hunt(runs=20_000)["maxima"]["error"]["max"] == pytest.approx(abs(error).max())
+
+
 @pytest.mark.parametrize("value", [8.0, math.nan, 1j, "one"])
 def test_what_a_fixed_port_cannot_take(value: object) -> None:
     with pytest.raises(vsim.Error, match="`a`"):

@@ -142,3 +142,17 @@ def test_bad_input_changes_no_signal(call: Callable[[Any], object], words: str) 
     with pytest.raises(vsim.Error, match=words):
         call(sim)
     assert (sim["square"], sim.cycle) == (9, 0)
+
+
+def test_an_engine_may_compile_on_a_thread_with_a_small_stack() -> None:
+    sim = vsim.load("vedic_divider", digits=6).simulator(engine="compiled")
+    sim["x"], sim["y"], sim["start"] = 999_999, 7, 1
+    before = threading.stack_size(64 << 10)
+    try:
+        thread = threading.Thread(target=sim.step, args=[200_000])
+        thread.start()
+    finally:
+        threading.stack_size(before)
+    thread.join()
+    sim.step_until("done")
+    assert sim["q"] == 142_857

@@ -46,6 +46,13 @@ def test_a_sweep_is_that_of_the_command() -> None:
     assert vsim.merge(*shards)["cycles"] == summary["cycles"]
 
 
+def test_a_sweep_writes_the_files_of_the_command() -> None:
+    GCD.sweep(random=500, by="x:bits", csv="ours.csv", plot=Path("ours.svg"), measure="subtractions")
+    command("sweep", "gcd", "--random=500", "--by=x:bits", "--csv=its.csv", "--plot=its.svg", "--measure=subtractions")
+    for kind in ["csv", "svg"]:
+        assert Path(f"ours.{kind}").read_text() == Path(f"its.{kind}").read_text()
+
+
 def test_sequences_and_streams() -> None:
     result = GCD.run(x=12, y=18, then=[{"x": 27}, {"x": 5, "y": 10}], idle_at=[9, 10])
     assert [it.outputs["g"] for it in result.sequence] == [6, 9, 5]
@@ -74,8 +81,8 @@ def test_proofs() -> None:
 
 def test_the_other_verbs() -> None:
     assert GCD.stats() == command("stats", "gcd")
-    command("export", "gcd", "-o", "gcd.v")
-    assert GCD.verilog() == Path("gcd.v").read_text()
+    command("export", "gcd", "-o", "gcd.v", "--testbench", "bench.v")
+    assert (GCD.verilog(), GCD.verilog_bench()) == (Path("gcd.v").read_text(), Path("bench.v").read_text())
     designs = vsim.compare("shift_add_multiplier", params={"width": [2, 4]}, inputs={"x": range(3)}, all=True)
     assert [(it["runs"], it["cycles"]["max"]) for it in designs] == [(12, 3), (48, 5)]
     command("new", "counter")
@@ -123,9 +130,13 @@ def test_a_remark_is_a_warning() -> None:
         (lambda: GCD.sweep(all=True, random=5), "cannot be used with"),
         (lambda: GCD.sweep(all=True, x=range(0, 9, 2)), "a step of 1"),
         (lambda: GCD.sweep(random=5, threads=0), "--threads"),
+        (lambda: GCD.sweep(random=10**18, plot="cycles.png"), "should end in .svg"),
         (lambda: GCD.schematic("nowhere"), "nowhere"),
         (lambda: vsim.merge({"runs": math.nan}), "expected"),
         (lambda: vsim.compare(), "no circuit"),
+        (lambda: vsim.compare("gcd", params=[8]), "`params` must be a dict"),  # type: ignore[arg-type]
+        (lambda: vsim.compare("gcd", params={"width": range(10**30)}), "more than 1,048,576 values"),
+        (lambda: vsim.load("gcd", width=range(10**30)), "more than 1,048,576 items"),
     ],
 )
 def test_bad_input(call: Callable[[], object], words: str) -> None:

@@ -9,6 +9,9 @@ from typing import Any
 from vsim._errors import Error
 from vsim._native import Port
 
+# A list goes to the library as text, and a `range` can stand for more of that than there is memory.
+MOST_ITEMS = 1 << 20
+
 
 def text(name: str, value: Any) -> str:
     """A parameter's or an option's value, as the command takes it."""
@@ -27,8 +30,17 @@ def text(name: str, value: Any) -> str:
         # Python refuses to print a very long integer, but not a Decimal.
         return str(Decimal(value))
     if isinstance(value, list | tuple | range):
+        if value[MOST_ITEMS:]:
+            raise Error(f"`{name}` has more than {MOST_ITEMS:,} items")
         return f"[{','.join(text(name, item) for item in value)}]"
     raise Error(f"`{name}` cannot be {value!r:.80}, which is a {type(value).__name__}")
+
+
+def entries(name: str, value: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+    """Those of an argument that is a dict, or is left out."""
+    if not isinstance(value, Mapping | None):
+        raise Error(f"`{name}` must be a dict, and {value!r:.80} is a {type(value).__name__}")
+    return list((value or {}).items())
 
 
 def span(name: str, values: range) -> str:

@@ -64,7 +64,10 @@ class Circuit:
         return self._model.simulator(flags(options))
 
     def sweep(self, /, **keywords: Any) -> Summary:
-        """The JSON of `vsim sweep`. Say `all=True`, `random=N` or `vectors=PATH`. An input may take a `range`."""
+        """The JSON of `vsim sweep`. Say `all=True`, `random=N` or `vectors=PATH`. An input may take a `range`.
+
+        `csv=PATH` and `plot=PATH` write those files.
+        """
         return Summary(json.loads(self._model.sweep(flags(keywords, self.inputs))))
 
     def cover(self, /, **keywords: Any) -> Summary:
@@ -92,6 +95,10 @@ class Circuit:
     def verilog(self) -> str:
         """The module that `vsim export` writes."""
         return self._model.verilog()
+
+    def verilog_bench(self) -> str:
+        """What `vsim export --testbench` writes: a self-checking bench of the circuit's cases."""
+        return self._model.verilog_bench()
 
     def schematic(self, instance: str = "", format: str = "dot") -> str:
         """The block diagram of the top or of an instance: as `dot`, or through Graphviz as `svg`."""

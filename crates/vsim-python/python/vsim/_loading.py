@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from vsim import _native
-from vsim._arguments import flags, text
+from vsim._arguments import entries, flags, text
 from vsim._circuit import Circuit
 from vsim._errors import Error, warn
 
@@ -48,10 +48,10 @@ def load_verilog(
     With `wrapper`, the circuit is the one that drives the module's reset and has its protocol, for `run` and `batch`.
     """
     sources = [text("files", file) for file in files]
-    if params:
+    if settings := entries("params", params):
         # The command wants to be told whose parameters they are.
         options["top"] = options.get("top") or _import(sources, options, wrapper)[0]["module"]
-        options["param"] = [f"{name}={text(name, value)}" for name, value in params.items()]
+        options["param"] = [f"{name}={text(name, value)}" for name, value in settings]
     report, circuit = _import(sources, options, wrapper)
     for note in report["notes"]:
         warn(note)

@@ -26,6 +26,8 @@ class Run:
     outputs: dict[str, Any]
     cycles: int
     counters: dict[str, int]
+    #: The spec's measures, if the run was one operation.
+    measures: dict[str, float]
     failures: list[str]
     #: With `then=`, each operation up to the first that failed. The fields above are then those of the last.
     sequence: list[Operation] = field(repr=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from vsim import _native
-from vsim._arguments import flags, span, text
+from vsim._arguments import MOST_ITEMS, entries, flags, span, text
 from vsim._errors import Error
 from vsim._loading import PathLike
 from vsim._results import Summary
@@ -28,11 +28,13 @@ def compare(
 ) -> list[Summary]:
     """The designs of `vsim compare`. `params` has a list for each parameter, and `inputs` values or ranges."""
     arguments = flags(options)
-    for name, values in (params or {}).items():
+    for name, values in entries("params", params):
         if isinstance(values, str) or not isinstance(values, Iterable):
             values = [values]
+        elif isinstance(values, range) and values[MOST_ITEMS:]:
+            raise Error(f"`{name}` has more than {MOST_ITEMS:,} values")
         arguments += [f"--param={name}={text(name, value)}" for value in values]
-    for name, value in (inputs or {}).items():
+    for name, value in entries("inputs", inputs):
         arguments.append(f"--set={name}={span(name, value) if isinstance(value, range) else text(name, value)}")
     report = json.loads(_native.compare([text("circuits", circuit) for circuit in circuits], arguments))
     return [Summary(design) for design in report["designs"]]
