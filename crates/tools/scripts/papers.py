@@ -54,6 +54,12 @@ def compare(line: str, *flags: str) -> list[Json]:
     return sorted(designs, key=lambda design: line.index(design["circuit"]))
 
 
+def slowest(line: str) -> Json:
+    """The slowest run that a hunt finds. With a number of runs, that is the same on every machine."""
+    found: Json = vsim(f"hunt {line} --seed=1")["slowest"]
+    return found
+
+
 def title(design: Json) -> str:
     """Its circuit, and the parameters that choose a datapath."""
     choices = (value for value in design["params"].values() if value.isalpha())
@@ -136,10 +142,10 @@ def nikhilam_recurrence() -> Table:
     f = {2: 0, 3: 1, 4: 5}
     for b in range(5, 65):
         f[b] = 2 * f[b - 2] + (0 if b % 2 else f[b - 1])
-    papers = {b: (math.ceil(b / 2), f[b]) for b in [*range(2, 25), 31, 32, 47, 48, 64]}
+    papers = {b: (math.ceil(b / 2), f[b]) for b in range(2, 65)}
     ours = {b: recursions(b) for b in papers}
     # Wherever the two differ, the row is shown.
-    shown = [b for b in papers if b <= 8 or b == 16 or b >= 24 or ours[b] != papers[b]]
+    shown = [b for b in papers if b <= 8 or b in (16, 32, 63, 64) or ours[b] != papers[b]]
     return [
         ["b", "Most recursions, paper", "vsim", "f(b), paper", "vsim"],
         *([b, papers[b][0], ours[b][0], f"{papers[b][1]:,}", f"{ours[b][1]:,}"] for b in shown),
@@ -193,12 +199,16 @@ def vedic_by_length() -> Table:
 
 def sutras() -> Table:
     divisors = [(100, 199), (400, 599), (900, 999), (100, 999)]
-    line = f"vedic_divider sutra=nikhilam,paravartya,combined carries=prefix digits=10 --x={10**9}..{10**10}"
-    columns = [compare(line, f"--y={low}..={high}", "--random=1e5") for low, high in divisors]
+    line = f"vedic_divider carries=prefix digits=10 --x={10**9}..{10**10}"
     rows: Table = [["Sutra", *(f"{low} to {high}" for low, high in divisors), "Depth", "Cycles × depth"]]
-    for sweeps in zip(*columns, strict=True):
-        cells = (f"{mean(it, places=1)} ({it['cycles']['max']})" for it in sweeps)
-        rows.append([f"`{sweeps[0]['params']['sutra']}`", *cells, sweeps[-1]["depth"], time(sweeps[-1])])
+    for sutra in ["nikhilam", "paravartya", "combined"]:
+        lines = [f"{line} sutra={sutra} --y={low}..={high}" for low, high in divisors]
+        sweeps = [compare(it, "--random=1e5")[0] for it in lines]
+        most = [slowest(f"{it} --runs=3e5")["cycles"] for it in lines]
+        cells = (
+            f"{mean(it, places=1)} ({max(found, it['cycles']['max'])})" for it, found in zip(sweeps, most, strict=True)
+        )
+        rows.append([f"`{sutra}`", *cells, sweeps[-1]["depth"], time(sweeps[-1])])
     return rows
 
 
@@ -220,23 +230,21 @@ def worst_cases() -> Table:
     for circuit, name, setting in [
         ("rns_divider", "{11, 14, 15}", ""),
         ("parity_divider", "{11, 13, 15}", ""),
-        *(("nikhilam_multiplier", f"{bits} bits", f"width={bits}") for bits in [8, 16, 32]),
+        *(("nikhilam_multiplier", f"{bits} bits", f"width={bits}") for bits in [8, 16, 32, 64]),
         ("vedic_divider", "3 digits", "digits=3"),
     ]:
         proof = vsim(f"prove {circuit} {setting} --only=cycles --time-limit=600")
         rows.append([f"`{circuit}`", name, proof["cycles"]["max"], "exact", ""])
-    # The slowest inputs that `vsim hunt` or another search has met.
-    for circuit, name, setting, x, y in [
-        ("rns_divider", "M1", M1, 842537995, 13),
-        ("rns_divider", "M2", M2, 1200320394656503, 137),
-        ("parity_divider", "M1", M1, 2**29, 1),
-        ("parity_divider", "M2", M2, 2**49, 1),
-        ("nikhilam_multiplier", "64 bits", "width=64", 15226670340139646976, 14750778810317493419),
-        ("vedic_divider", "9 digits", "digits=9", 799999998, 6),
-        ("vedic_divider", "38 digits", "digits=38", 62222222222222222222222222222222222220, 56),
+    for circuit, name, setting in [
+        ("rns_divider", "M1", f"{M1} --runs=1e7"),
+        ("rns_divider", "M2", f"{M2} --runs=1e7"),
+        ("parity_divider", "M1", f"{M1} --runs=1e6"),
+        ("parity_divider", "M2", f"{M2} --runs=1e6"),
+        ("vedic_divider", "9 digits", "digits=9 --runs=1e6"),
+        ("vedic_divider", "38 digits", "digits=38 --runs=1e6"),
     ]:
-        run = vsim(f"run {circuit} {setting} --x={x} --y={y} --no-trace")
-        rows.append([f"`{circuit}`", name, run["cycles"], "most found", f"{x}, {y}"])
+        found = slowest(f"{circuit} {setting}")
+        rows.append([f"`{circuit}`", name, found["cycles"], "most found", ", ".join(found["inputs"].values())])
     return rows
 
 

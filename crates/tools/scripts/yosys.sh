@@ -5,8 +5,8 @@
 set -eu
 vsim=$1
 shift
-[ $# -gt 0 ] || set -- counter base_calculator fifo shift_add_multiplier gcd nonrestoring_divider rns_divider \
-    nikhilam_multiplier vedic_divider
+[ $# -gt 0 ] || set -- counter base_calculator fifo shift_add_multiplier gcd parity_divider nonrestoring_divider \
+    rns_divider nikhilam_multiplier vedic_divider
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
