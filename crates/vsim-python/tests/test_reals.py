@@ -53,7 +53,8 @@ def test_measures_agree_with_numpy() -> None:
     assert figures == pytest.approx([error.min(), error.mean(), error.max()])
     assert measures["log"]["not_finite"] == 1
     assert np.genfromtxt("rows.csv", delimiter=",", names=True)["error"] == pytest.approx(error)
-    assert circuit.hunt(runs=20_000)["maxima"]["error"]["max"] == pytest.approx(abs(error).max())
+    with pytest.warns(vsim.Warning, match="only 512 combinations"):
+        assert circuit.hunt(runs=20_000)["maxima"]["error"]["max"] == pytest.approx(abs(error).max())
 
 
 @pytest.mark.parametrize("value", [8.0, math.nan, 1j, "one"])
