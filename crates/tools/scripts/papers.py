@@ -205,6 +205,8 @@ def sutras() -> Table:
         lines = [f"{line} sutra={sutra} --y={low}..={high}" for low, high in divisors]
         sweeps = [compare(it, "--random=1e5")[0] for it in lines]
         most = [slowest(f"{it} --runs=3e5")["cycles"] for it in lines]
+        # The last range holds the others.
+        most[-1] = max(most)
         cells = (
             f"{mean(it, places=1)} ({max(found, it['cycles']['max'])})" for it, found in zip(sweeps, most, strict=True)
         )
