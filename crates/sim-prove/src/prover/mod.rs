@@ -193,13 +193,19 @@ impl<'a> Prover<'a> {
     /// Marks the claims that `witness` breaks, and says whether there are any.
     ///
     /// A failed assertion or a broken protocol counts even if it was not asked about, since it cuts short the run that was.
+    /// So does a time-out where the spec was asked about, since there are then no results to judge.
     fn judge(&mut self, witness: &Witness) -> bool {
         let (mut is_broken, mut is_news) = (false, false);
         for failure in &witness.outcome.failures {
             let topic = Topic::of(failure);
             let name = if let Failure::Assertion { name, .. } = failure { name } else { "" };
             let is_it = |claim: &Claim| claim.topic == topic && claim.name == name;
-            if matches!(topic, Topic::Assertions | Topic::Protocol) && !self.claims.iter().any(is_it) {
+            let counts = match topic {
+                Topic::Assertions | Topic::Protocol => true,
+                Topic::Cycles => self.claims.iter().any(|claim| claim.topic == Topic::Spec),
+                Topic::Spec => false,
+            };
+            if counts && !self.claims.iter().any(is_it) {
                 self.claims.push(Claim { topic, name: name.into(), standing: Standing::Open(0) });
             }
             if let Some(claim) = self.claims.iter_mut().find(|claim| is_it(claim)) {

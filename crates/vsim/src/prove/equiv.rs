@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
-use sim_core::{Design, Failure};
+use sim_core::{Design, Encoding, Failure, Net};
 use sim_prove::{Mismatch, Miter, Prover, Question, Range, Topic, Witness};
 
 use super::report::{Ports, Reporter, scope};
@@ -128,7 +128,18 @@ impl Pair<'_> {
     }
 
     fn scope(&self, miter: &Miter, strategy: &Strategy) -> String {
-        scope(&miter.design, &strategy.prover, &ports(miter))
+        let mut words = vec![scope(&miter.design, &strategy.prover, &ports(miter))];
+        let [first, second] = self.models.map(|model| &model.design().netlist);
+        for (ports, others, is_input) in
+            [(first.inputs(), second.inputs(), true), (first.outputs(), second.outputs(), false)]
+        {
+            for port in ports {
+                let other =
+                    others.iter().find(|other| other.name == port.name && other.bus.encoding != port.bus.encoding);
+                words.extend(other.map(|other| joined([port, other], is_input)));
+            }
+        }
+        words.join(", ")
     }
 
     fn proof(&self, miter: &Miter, strategy: &Strategy) -> Result<Proof> {
@@ -170,14 +181,28 @@ impl Pair<'_> {
         let (design, ports) = (model.design(), ports(miter));
         let limit = Question::new(design).cycles?;
         let limit = if limit == DEFAULT_MAX_CYCLES { self.options.max_cycles.unwrap_or(limit) } else { limit };
-        let value = |port: &sim_core::Net| {
-            let position =
-                ports.iter().position(|(name, encoding)| *name == port.name && *encoding == port.bus.encoding)?;
-            Some(values[position].clone())
+        let value = |port: &Net| {
+            let position = ports.iter().position(|(name, _)| *name == port.name)?;
+            let (encoding, value) = (&ports[position].1, &values[position]);
+            if *encoding == port.bus.encoding {
+                return Some(value.clone());
+            }
+            // The port is a plain vector of the same wires.
+            let elements = encoding.encode(value)?.into_iter().rev();
+            Some(elements.fold(BigInt::ZERO, |high, element| high << element.width() | element.to_unsigned()))
         };
         let operands: Vec<BigInt> = design.operands().map(|(_, port)| value(port)).collect::<Option<_>>()?;
         Some(Replay::new(model, limit).line(&operands))
     }
+}
+
+/// How two `ports` are taken, of which one is a plain vector. Of an input, only the other's valid codes are tried.
+fn joined(ports: [&Net; 2], is_input: bool) -> String {
+    let is_vector = |port: &Net| port.bus.encoding == Encoding::Unsigned(port.bus.encoding.width());
+    let Net { name, bus, .. } = ports[usize::from(is_vector(ports[0]))];
+    let range = bus.encoding.range();
+    let has_gaps = is_input && range.end() - range.start() + 1 < BigInt::from(1) << bus.encoding.width();
+    format!("{name} read as {}{}", bus.encoding, if has_gaps { " with only its valid codes" } else { "" })
 }
 
 fn ports(miter: &Miter) -> Ports {

@@ -106,7 +106,8 @@ impl Model {
         let design = self.design();
         let question = question(design, test);
         let replay = Replay::new(self, question.cycles.unwrap_or(0));
-        let mut strategy = Strategy::new(design, Prover::new(design, question)?, effort, observer)?;
+        let prover = Prover::new(design, question).map_err(|cause| nothing_to_prove(cause, test.only))?;
+        let mut strategy = Strategy::new(design, prover, effort, observer)?;
         effort.prepare(&strategy.prover, &self.source.paths)?;
         while strategy.advance()? {}
 
@@ -161,6 +162,17 @@ fn question(design: &Design, test: &sim_core::Proof) -> Question {
     question
 }
 
+/// Says what is lacking, if `only` one kind of claim was asked for.
+fn nothing_to_prove(cause: sim_prove::Error, only: Option<Claims>) -> Error {
+    let lacking = match (&cause, only) {
+        (sim_prove::Error::NoClaim, Some(Claims::Spec)) => "`spec` of its outputs",
+        (sim_prove::Error::NoClaim, Some(Claims::Cycles)) => "`handshake` or `stream`",
+        (sim_prove::Error::NoClaim, Some(Claims::Assertions)) => "`assertions`",
+        _ => return cause.into(),
+    };
+    Error::new(format!("{cause}: the circuit has no {lacking}"))
+}
+
 impl EffortOptions {
     fn limits<'a>(&self, observer: &'a dyn Observer) -> Result<Limits<'a>> {
         let time = Duration::try_from_secs_f64(self.time_limit.unwrap_or(DEFAULT_SECONDS)).ok();
@@ -185,7 +197,10 @@ impl EffortOptions {
             (Some(path), None) => {
                 observer.remark(&format!("note: there is no sequence to write to {}", path.display()))
             }
-            (None, _) => {}
+            (None, Some(_)) => {
+                observer.remark("note: `--counterexample FILE` writes the sequence for `vsim run --stimulus`")
+            }
+            (None, None) => {}
         }
         Ok(proof)
     }

@@ -185,6 +185,7 @@ fn claim(claim: &sim_prove::Claim, strategy: &Strategy) -> Claim {
         }
         Topic::Assertions => format!("assertion `{}`", claim.name),
         Topic::Protocol => "one response, and no other in the cycles just after it".into(),
+        Topic::Spec if strategy.design.goal().is_some() => "the spec, whenever it finishes".into(),
         Topic::Spec => "the spec".into(),
     };
     let swept = strategy.swept_bits.filter(|_| strategy.prover.is_for_sweep(claim));
@@ -193,6 +194,9 @@ fn claim(claim: &sim_prove::Claim, strategy: &Strategy) -> Claim {
     let (verdict, detail) = match &claim.standing {
         Standing::Proved(method) => (Verdict::Proved, format!("by {method}")),
         Standing::Failed => (Verdict::Failed, String::new()),
+        Standing::Open(0 | 1) if swept.is_none() && strategy.prover.counterexamples.is_empty() => {
+            (Verdict::Unknown, "no method got anywhere within the limits".into())
+        }
         Standing::Open(0 | 1) => (Verdict::Unknown, known(None)),
         Standing::Open(depth) => (Verdict::Unknown, known(Some(format!("true up to cycle {}", grouped(depth - 1))))),
         Standing::OutOfReach(reason) => (Verdict::Unknown, known(Some(reason.clone()))),

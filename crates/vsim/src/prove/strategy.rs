@@ -29,7 +29,7 @@ const DRAWN_RUNS: u64 = 20_000;
 const HUNTED_RUNS: u64 = 1_000_000;
 
 pub(super) struct Strategy<'a> {
-    design: &'a Design,
+    pub design: &'a Design,
     pub prover: Prover<'a>,
     limits: Limits<'a>,
     machine: Machine,

@@ -259,9 +259,40 @@ fn a_proof_as_a_test_gates_a_worst_case_that_no_draw_meets() {
 }
 
 #[test]
+fn the_spec_of_a_unit_that_never_finishes_is_not_called_proved() {
+    let folder = sandbox();
+    folder.write(
+        "dead.ron",
+        r#"Circuit(
+            inputs: { "start": Bit, "x": Unsigned(4) },
+            outputs: { "done": Register(type: Bit, next: "0"), "y": "0" },
+            handshake: (start: "start", done: "done"),
+            spec: (outputs: { "y": "x + 1" }),
+        )"#,
+    );
+    let proof = folder.decide("prove dead.ron --only spec --max-cycles 10 --json").expect(1).json();
+    assert_eq!(proof["claims"][0]["claim"], "the spec, whenever it finishes");
+    assert_eq!(proof["claims"][1], json!({ "claim": "it finishes within 10 cycles", "verdict": "failed" }));
+    assert_eq!(proof["counterexamples"][0]["command"], "vsim run dead.ron --max-cycles 10 --x 0");
+}
+
+#[test]
+fn a_vector_that_meets_another_type_is_read_as_that_and_replayed_as_itself() {
+    let folder = sandbox();
+    folder.write("bcd.ron", r#"Circuit(inputs: { "x": Bcd(2) }, outputs: { "y": Wire(type: Bcd(2), value: "x") })"#);
+    let bits = |bad: u8| format!(r#"Circuit(inputs: {{ "x": Unsigned(8) }}, outputs: {{ "y": "x ^ (x == {bad})" }})"#);
+    folder.write("bits.ron", bits(0xf8));
+    let proof = folder.decide("equiv bits.ron bcd.ron --json").expect(0).json();
+    assert_eq!(proof["scope"], "every input, x read as Bcd(2) with only its valid codes, y read as Bcd(2)");
+    folder.write("bits.ron", bits(0x42));
+    let proof = folder.decide("equiv bits.ron bcd.ron --json").expect(1).json();
+    assert_eq!(proof["counterexamples"][0]["command"], "vsim run bits.ron --x 66\nvsim run bcd.ron --x 42");
+}
+
+#[test]
 fn a_question_that_makes_no_sense_is_refused() {
     for (line, words) in [
-        ("prove nikhilam_multiplier --only assertions", "nothing to prove"),
+        ("prove nikhilam_multiplier --only assertions", "nothing to prove: the circuit has no `assertions`"),
         ("prove nonrestoring_divider --y 0", "no input in these ranges meets the precondition"),
         ("prove nonrestoring_divider --y 0 --param width=4", "no input in these ranges meets the precondition"),
         ("prove fifo --time-limit soon", "expected a number of seconds"),
