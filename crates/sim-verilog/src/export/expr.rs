@@ -91,7 +91,14 @@ impl Expr {
     }
 
     pub fn signed(self) -> Self {
-        if self.is_signed { self } else { Self::atom(format!("$signed({self})"), true) }
+        if self.is_signed {
+            return self;
+        }
+        // Icarus 11 cannot load `$signed(ram[6'd28])`, with a constant address, unless the word is in braces.
+        let text = self.to_string();
+        let address = text.strip_suffix(']').and_then(|it| it.rsplit_once('[')).map_or("", |(_, address)| address);
+        let is_constant = address.contains('\'') && address.chars().all(|it| it.is_ascii_alphanumeric() || it == '\'');
+        Self::atom(if is_constant { format!("$signed({{{text}}})") } else { format!("$signed({text})") }, true)
     }
 
     pub fn unsigned(self) -> Self {
