@@ -23,6 +23,7 @@
 
 mod diagnostic;
 mod field;
+mod history;
 mod operands;
 mod regression;
 mod shrink;

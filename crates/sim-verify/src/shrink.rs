@@ -14,6 +14,9 @@ use sim_core::{Design, Engine, Netlist, Operation, Pacing, RunError, Sequence, S
 const BUDGET: u64 = 4_000_000;
 const OPERATION_COST: u64 = 100;
 
+/// The replay of a time-out waits at least this long, so that it passes once the design is mended.
+const REPLAYED_WAIT: u64 = 10_000;
+
 /// The last step tries up to this many operations, with up to this many cycles held back in a row.
 const SEARCHED_OPERATIONS: usize = 3;
 const SEARCHED_HOLDS: u64 = 2;
@@ -79,7 +82,8 @@ pub fn shrink<E: From<RunError>>(
         let transcript = patient.transcribe(&mut *patient_engine, &sequence, stop)?;
         if transcript.culprit().is_some() || hasty_limit == limit {
             let waits_in_vain = transcript.outcomes.last().is_some_and(|outcome| outcome.cycles == limit);
-            return Ok(Some(Shrunk { sequence, transcript, limit: if waits_in_vain { hasty_limit } else { limit } }));
+            let limit = if waits_in_vain { hasty_limit.max(REPLAYED_WAIT).min(limit) } else { limit };
+            return Ok(Some(Shrunk { sequence, transcript, limit }));
         }
         hasty_limit = hasty_limit.saturating_mul(100).min(limit);
     }

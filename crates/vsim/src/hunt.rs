@@ -5,12 +5,11 @@ use std::time::Duration;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
-use sim_core::{Design, Net, Pacing, Rate, Sequence, Traffic};
+use sim_core::{Design, Net, Pacing, Sequence, Traffic};
 use sim_explore::{Catch, Hunt};
-use sim_verify::{Example, counted};
+use sim_verify::counted;
 
 use crate::load::{count, seconds};
-use crate::replay::Replay;
 use crate::sweep::ranges;
 use crate::{Error, Inputs, Machine, Model, Observer, Result, SweepOptions, TrafficOptions};
 
@@ -71,7 +70,7 @@ impl Model {
         let lengths = SweepOptions { cycles: options.cycles, max_cycles: options.max_cycles, ..Default::default() };
         let cycles = lengths.cycles(design)?;
         let traffic = options.traffic(design, observer)?;
-        let hunt = Hunt::new(design, &ranges(options.inputs.given(design, &[])?, design)?, cycles)?;
+        let hunt = Hunt::new(design, &ranges(options.inputs.given(design, &[])?, design, observer)?, cycles)?;
         let hunt = options.direct(traffic.into_iter().fold(hunt, Hunt::in_sequences), traffic.is_some())?;
         let mut catch = machine.control("", None, observer, |control| {
             hunt.run(|plan, runs| machine.engine.batches(plan, runs), control)
@@ -89,14 +88,9 @@ impl Model {
     /// Gives each of its finds a command and, if it is a single operation with nothing held back, a case.
     fn describe(&self, catch: &mut Catch, cycles: u64, traffic: Option<Traffic>) -> Result<()> {
         let releases = traffic.is_some_and(|traffic| traffic.releases);
-        // A record may be owed to stalls, which its operation does not meet alone.
-        let is_repeatable = |it: &Example| !it.sequence.is_empty() || traffic.is_none_or(|it| it.stall == Rate::NEVER);
-        for example in catch.examples_mut().filter(|example| is_repeatable(example)) {
-            let replay = Replay::new(self, example.cycle_limit.unwrap_or(cycles));
-            example.command = replay.sequence(&example.to_sequence(self.design())?, releases)?;
-        }
+        catch.examples_mut().try_for_each(|example| self.add_command(example, cycles, releases))?;
         let mut cases = Vec::new();
-        for (name, example) in catch.finds().filter(|(_, example)| is_repeatable(example) && !releases) {
+        for (name, example) in catch.finds().filter(|_| !releases) {
             let Sequence { operations, pacing, .. } = example.to_sequence(self.design())?;
             if let ([only], true) = (&operations[..], pacing == Pacing::default()) {
                 cases.push(self.case(&name, &only.operands, cycles));

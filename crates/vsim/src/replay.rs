@@ -2,8 +2,8 @@
 
 use num_bigint::BigInt;
 use sim_core::limits::DEFAULT_MAX_CYCLES;
-use sim_core::{Design, Pacing, Rate, Sequence};
-use sim_verify::{Summary, stretches};
+use sim_core::{Design, Pacing, Sequence};
+use sim_verify::{Example, Summary, stretches};
 
 use crate::commands::Cli;
 use crate::commands::spelling::{argument, flag};
@@ -80,16 +80,15 @@ impl<'a> Replay<'a> {
 impl Model {
     /// Gives each of the examples in the summary of a sweep its line.
     pub(crate) fn add_commands(&self, summary: &mut Summary) -> Result<()> {
-        let traffic = summary.sweep.traffic;
-        // The slowest operation may have been so for its stalls, which it does not meet alone.
-        let slowest = summary.slowest.as_mut().filter(|_| traffic.is_none_or(|it| it.stall == Rate::NEVER));
-        let measured =
-            summary.measures.0.iter_mut().flat_map(|(_, it)| it.worst.iter_mut().chain(&mut it.first_not_finite));
-        for example in summary.counterexamples.iter_mut().chain(slowest).chain(measured) {
-            let replay = Replay::new(self, example.cycle_limit.unwrap_or(summary.sweep.cycle_limit));
-            let releases = traffic.is_some_and(|it| it.releases);
-            example.command = replay.sequence(&example.to_sequence(self.design())?, releases)?;
-        }
+        let (releases, limit) = (summary.sweep.traffic.is_some_and(|it| it.releases), summary.sweep.cycle_limit);
+        summary.counterexamples.iter_mut().try_for_each(|example| self.add_command(example, limit, releases))?;
+        summary.records_mut().try_for_each(|example| self.add_command(example, limit, releases))
+    }
+
+    /// The same for one example, which was found under the cycle `limit`.
+    pub(crate) fn add_command(&self, example: &mut Example, limit: u64, releases: bool) -> Result<()> {
+        let replay = Replay::new(self, example.cycle_limit.unwrap_or(limit));
+        example.command = replay.sequence(&example.to_sequence(self.design())?, releases)?;
         Ok(())
     }
 }

@@ -41,6 +41,9 @@ pub struct Catch {
     /// The operations between two resets in which the failure came.
     #[serde(skip)]
     pub(super) origin: Option<Sequence>,
+    /// The same for the slowest and each maximum, with its position there, if operations went in sequences.
+    #[serde(skip)]
+    pub(super) histories: Vec<(Sequence, usize)>,
 }
 
 fn is_empty(maxima: &Named<Maximum>) -> bool {

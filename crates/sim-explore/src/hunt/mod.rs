@@ -12,7 +12,7 @@ mod task;
 mod words;
 
 use std::num::NonZeroUsize;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::AtomicBool;
 use std::thread::available_parallelism;
 use std::time::{Duration, Instant};
@@ -163,14 +163,18 @@ impl<'a> Hunt<'a> {
     }
 
     /// Runs the counterexample of `catch` again to say how it fails, and leaves out the operations and the stalls that it
-    /// does not need. `engine` makes an engine of a netlist and a watch.
+    /// does not need. Its records get those that they do need. `engine` makes an engine of a netlist and a watch.
     pub fn explain<E: From<RunError>>(
         &self,
         catch: &mut Catch,
         engine: impl for<'n> Fn(&'n Netlist, Watch) -> Result<Box<dyn Engine + 'n>, E>,
     ) -> Result<(), E> {
-        let (Some(sequence), Some(example)) = (&catch.origin, catch.counterexamples.first_mut()) else { return Ok(()) };
         let terms = Terms { limit: self.cycles, releases: self.space.traffic.is_some_and(|traffic| traffic.releases) };
+        let records = catch.slowest.iter_mut().chain(catch.maxima.0.iter_mut().map(|(_, maximum)| &mut maximum.worst));
+        for (example, history) in records.zip(std::mem::take(&mut catch.histories)) {
+            example.keep_history(self.design, terms, history, &engine)?;
+        }
+        let (Some(sequence), Some(example)) = (&catch.origin, catch.counterexamples.first_mut()) else { return Ok(()) };
         let Some(shrunk) = sim_verify::shrink(self.design, terms, sequence, engine, &AtomicBool::new(false))? else {
             example.failures = vec![format!("it fails on the {} engine only: a bug in vsim", catch.engine)];
             return Ok(());
@@ -210,10 +214,13 @@ impl<'a> Hunt<'a> {
 
     fn catch(&self, total: &Tally, engine: &str, ended: Ending) -> Catch {
         let example = |it: &Find| self.example(&self.space.values(&it.trial, it.operation), it.cycles, it.position);
-        let mut maxima = self.goals.iter().zip(&total.records).filter_map(|(goal, record)| {
-            let (max, find) = record.as_ref().filter(|(score, _)| score.is_finite())?;
-            Some((goal.name(self.design), Maximum { max: *max, worst: example(find) }))
-        });
+        let records = self.goals.iter().zip(&total.records);
+        let records =
+            records.filter_map(|(goal, record)| Some((goal, record.as_ref().filter(|(max, _)| max.is_finite())?)));
+        let histories =
+            records.clone().filter(|_| self.space.traffic.is_some()).map(|(_, (_, find))| self.history(find));
+        let mut maxima =
+            records.map(|(goal, (max, find))| (goal.name(self.design), Maximum { max: *max, worst: example(find) }));
         Catch {
             circuit: self.design.netlist.name().into(),
             seed: self.seed.to_string(),
@@ -231,7 +238,8 @@ impl<'a> Hunt<'a> {
             slowest: maxima.next().map(|(_, maximum)| maximum.worst),
             maxima: maxima.collect(),
             cases: Vec::new(),
-            origin: total.failure.as_ref().map(|find| self.sequence(&find.trial)),
+            origin: total.failure.as_ref().map(|find| self.history(find).0),
+            histories: histories.collect(),
         }
     }
 
@@ -242,12 +250,14 @@ impl<'a> Hunt<'a> {
         example
     }
 
-    /// The operations of `trial` that meet the precondition, with its pacing.
-    fn sequence(&self, trial: &[u64]) -> Sequence {
-        let rows = (0..self.space.length).map(|operation| self.space.values(trial, operation));
-        let admitted = rows.filter(|operands| matches!(self.design.expected(operands), Ok(Some(_))));
-        let operations = admitted.filter_map(|operands| Operation::new(self.design, operands).ok()).collect();
+    /// The operations of its trial that meet the precondition, with their pacing, and its position among them.
+    fn history(&self, Find { trial, operation: own, .. }: &Find) -> (Sequence, usize) {
+        let admitted = |operations: Range<usize>| {
+            let rows = operations.map(|operation| self.space.values(trial, operation));
+            let rows = rows.filter(|operands| matches!(self.design.expected(operands), Ok(Some(_))));
+            rows.filter_map(|operands| Operation::new(self.design, operands).ok())
+        };
         let pacing = self.space.traffic.zip(trial.last()).map(|(traffic, &seed)| Pacing::Drawn(traffic, seed as u32));
-        Sequence::new(operations, pacing.unwrap_or_default())
+        (Sequence::new(admitted(0..self.space.length).collect(), pacing.unwrap_or_default()), admitted(0..*own).count())
     }
 }

@@ -157,7 +157,8 @@ pub struct Example {
     /// What went wrong, once [`Campaign::explain`](crate::Campaign::explain) has looked.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub failures: Vec<String>,
-    /// The shortest sequence found that fails, once [`Campaign::shrink`](crate::Campaign::shrink) has looked.
+    /// The shortest sequence found that fails, or that a record needs, once [`Campaign::shrink`](crate::Campaign::shrink)
+    /// has looked.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sequence: Vec<Step>,
     /// The idle cycles of that sequence.
@@ -223,6 +224,12 @@ impl fmt::Display for Example {
 }
 
 impl Summary {
+    /// The slowest run, and the worst ones of each measure.
+    pub fn records_mut(&mut self) -> impl Iterator<Item = &mut Example> {
+        let measured = self.measures.values_mut().flat_map(|it| it.worst.iter_mut().chain(&mut it.first_not_finite));
+        self.slowest.iter_mut().chain(measured)
+    }
+
     /// Its positions in the whole sweep. A shard has whole sequences.
     pub(crate) fn positions(&self) -> Range<u64> {
         let (size, length) = (self.sweep.size, self.sweep.traffic.map_or(1, |it| it.length.into()));

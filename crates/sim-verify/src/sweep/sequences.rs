@@ -43,7 +43,8 @@ impl Runs {
 
 impl Campaign<'_> {
     /// Runs each counterexample of a sweep of sequences again, to say how it fails, and gives it the shortest
-    /// sequence found that does. `engine` makes an engine of a netlist and a watch.
+    /// sequence found that does. The slowest and the worst get what they [need](Example::keep_history) before them.
+    /// `engine` makes an engine of a netlist and a watch.
     pub fn shrink<E: From<RunError>>(
         &self,
         summary: &mut Summary,
@@ -76,10 +77,19 @@ impl Campaign<'_> {
                 step.shown = Example::in_hex(self.design, &operation.operands, &self.hex).shown;
             }
         }
+        for example in summary.records_mut() {
+            // A time-out is among the counterexamples, and would take as long again.
+            if let Some(origin) =
+                example.origin.take().filter(|_| example.cycles < limit || self.design.goal().is_none())
+            {
+                let history = self.sequence(traffic, &origin, example)?;
+                example.keep_history(self.design, terms, history, &engine)?;
+            }
+        }
         Ok(())
     }
 
-    /// The sequence that `example` failed in, and its position there.
+    /// The sequence that `example` came in, and its position there.
     fn sequence(&self, traffic: Traffic, origin: &Origin, example: &Example) -> Result<(Sequence, usize), RunError> {
         let seeds = origin.batch.seeds();
         let mut operations = Vec::new();
@@ -99,16 +109,19 @@ impl Campaign<'_> {
 impl Example {
     /// Takes the sequence from `shrunk`, which was found under the cycle `limit`.
     pub fn set_sequence(&mut self, design: &Design, shrunk: &Shrunk, limit: u64) {
-        let failing = shrunk.transcript.outcomes.len() - 1;
+        self.set_steps(design, &shrunk.sequence, Some(shrunk.transcript.outcomes.len() - 1));
+        self.cycle_limit = Some(shrunk.limit).filter(|&lower| lower < limit);
+    }
+
+    pub(crate) fn set_steps(&mut self, design: &Design, sequence: &Sequence, failing: Option<usize>) {
         let step = |(index, operation): (usize, &Operation)| {
             let Self { inputs, shown, .. } = Self::new(design, &operation.operands);
-            Step { inputs, shown, fails: index == failing }
+            Step { inputs, shown, fails: Some(index) == failing }
         };
-        self.sequence = shrunk.sequence.operations.iter().enumerate().map(step).collect();
-        if let Pacing::Listed(holds) = &shrunk.sequence.pacing {
+        self.sequence = sequence.operations.iter().enumerate().map(step).collect();
+        if let Pacing::Listed(holds) = &sequence.pacing {
             [self.idle_at, self.stall_at] = holds.each_ref().map(|cycles| cycles.iter().copied().collect());
         }
-        self.cycle_limit = Some(shrunk.limit).filter(|&lower| lower < limit);
     }
 
     /// Its [`sequence`](Self::sequence), held to the spec of `design`, or its one operation if it has none.

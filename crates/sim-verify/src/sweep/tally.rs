@@ -89,9 +89,7 @@ impl<'a> Tally<'a> {
                 Number::Large(value) => value.magnitude().to_u128().unwrap_or(u128::MAX),
             });
             if magnitudes.fold(0, u128::saturating_add) <= largest.unwrap_or(u128::MAX) {
-                let origin = self.campaign.traffic().map(|traffic| runs.origin(traffic, run));
-                let example = Example { origin, ..self.example(runs, run) };
-                self.summary.offer(example);
+                self.summary.offer(self.example(runs, run));
                 largest = bar(&self.summary);
             }
         }
@@ -114,6 +112,7 @@ impl<'a> Tally<'a> {
             position: runs.first + run as u64,
             line: self.campaign.vectors().map(|vectors| vectors.line(runs.first as usize + run)),
             cycles: runs.results.cycles[run],
+            origin: self.campaign.traffic().map(|traffic| runs.origin(traffic, run)),
             ..Example::in_hex(self.campaign.design, &values.collect::<Vec<BigInt>>(), &self.campaign.hex)
         }
     }

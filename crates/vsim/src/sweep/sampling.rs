@@ -61,7 +61,7 @@ impl SamplingOptions {
         let given = inputs.given(design, &[])?;
         let sampling = self.sampling()?;
         let Some(path) = &self.vectors else {
-            return Ok(Campaign::new(design, &Sweep::new(ranges(given, design)?, sampling, cycles))?);
+            return Ok(Campaign::new(design, &Sweep::new(ranges(given, design, observer)?, sampling, cycles))?);
         };
         let hold = |(index, port, text): Given<'_>| match text? {
             text if text.contains("..") => {
@@ -93,14 +93,26 @@ impl SamplingOptions {
     }
 }
 
-/// The values that each of the design's operands may take.
-pub(crate) fn ranges(given: Vec<Given<'_>>, design: &Design) -> Result<Vec<RangeInclusive<BigInt>>> {
+/// The values that each of the design's operands may take. A pass must not seem to cover those that are held.
+pub(crate) fn ranges(
+    given: Vec<Given<'_>>,
+    design: &Design,
+    observer: &dyn Observer,
+) -> Result<Vec<RangeInclusive<BigInt>>> {
+    let mut held = Vec::new();
     let choose = |(index, port, text): Given<'_>| match (text, &design.defaults[index]) {
         (Some(text), _) => range(port, text),
-        (None, Some(default)) => Ok(default.clone()..=default.clone()),
+        (None, Some(default)) => {
+            held.push(format!("{} = {}", port.name, port.bus.encoding.show(default)));
+            Ok(default.clone()..=default.clone())
+        }
         (None, None) => Ok(port.bus.encoding.range()),
     };
-    given.into_iter().map(choose).collect()
+    let ranges = given.into_iter().map(choose).collect::<Result<_>>()?;
+    if !held.is_empty() {
+        observer.remark(&format!("note: held at a default: {}; `--PORT ..` tries every value", held.join(", ")));
+    }
+    Ok(ranges)
 }
 
 /// Reads `A`, `A..=B` or `A..B`. An end that is left out is that of the port.

@@ -228,3 +228,31 @@ fn hex_reaches_sequences_and_waveforms() {
     );
     assert_eq!(["x", "y", "a"].map(|name| first_value("--hex=y", name)), ["255", "0x0022", "0"]);
 }
+
+/// The unit takes one cycle more for each operation that it has done, and its result is their sum.
+#[test]
+fn a_record_that_is_owed_to_earlier_operations_is_replayed_with_them() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "tiring.ron",
+        r#"Circuit(
+            inputs: { "start": Bit, "x": Unsigned(4) },
+            parts: {
+                "count": Register(type: Unsigned(3), load: { "start": "wrap(count + 1, 3)" }),
+                "left": Register(type: Unsigned(3), load: { "start": "count", "left != 0": "wrap(left - 1, 3)" }),
+            },
+            outputs: { "done": "left == 0", "y": Register(type: Unsigned(8), load: { "start": "wrap(y + x, 8)" }) },
+            handshake: (start: "start", done: "done"),
+            spec: (measures: { "excess": "y - x" }),
+        )"#,
+    );
+    for search in ["sweep tiring.ron --random 96 --x 1..=9", "hunt tiring.ron --runs 1000 --x 1..=9"] {
+        let found = sandbox.vsim(&format!("{search} --back-to-back 6 --json")).expect(0).json();
+        assert_eq!(found["slowest"]["cycles"], 6);
+        assert_eq!(found["slowest"]["command"].as_str().unwrap().matches("--then").count(), 5, "{found}");
+        assert!(found["cases"].as_array().is_none_or(Vec::is_empty));
+    }
+    let found = sandbox.vsim("sweep tiring.ron --random 12 --x 9 --back-to-back 4 --json").expect(0).json();
+    let command = "vsim run tiring.ron --x 9 --then '' --then '' --then ''";
+    assert_eq!(found["measures"]["excess"]["worst"]["command"], command);
+}
