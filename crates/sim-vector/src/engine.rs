@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sim_core::limits::SEQUENCE_LENGTH;
+use sim_core::simd::Level;
 use sim_core::{BatchEngine, Plan, Worker};
 use sim_lower::{Bench, Graph, Op, Routine, Slot, Value};
 
@@ -26,6 +27,9 @@ const BATCH_OPERATIONS: usize = 1 << 17;
 
 /// What the columns of a group should fit in: half of a small second-level cache.
 const CACHE_BYTES: usize = 1 << 18;
+
+/// A bench of up to this many operations is short enough for native code, which needs no columns but the slots'.
+const SURELY_NATIVE: usize = 30_000;
 
 /// What the RAMs of one worker's lanes may take, unless those of two runs are larger.
 const RAM_BYTES: usize = 1 << 26;
@@ -100,7 +104,9 @@ impl<'a> Vector<'a> {
         slots.extend(bench.overlap.iter().flat_map(|it| [&it.awaited[..], &[it.is_last, it.accepted_at]].concat()));
         slots.extend(bench.seed);
         let routines = [&launch, &edge, &bench.check];
-        let mut lanes = lanes(graph, &slots, routines.map(|it| size(graph, it.roots())).iter().sum());
+        let operations: usize = routines.iter().map(|routine| size(graph, routine.roots())).sum();
+        let may_be_portable = set.level() == Level::Portable || operations > SURELY_NATIVE;
+        let mut lanes = lanes(graph, &slots, if may_be_portable { operations } else { 0 });
         if let Some(traffic) = plan.traffic {
             let length = traffic.length as usize;
             if bench.overlap.is_some() || lanes * length > BATCH_OPERATIONS {

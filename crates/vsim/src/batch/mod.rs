@@ -18,8 +18,9 @@ pub use operand::Column;
 use operand::Operand;
 use output::Output;
 
-/// The most runs that a thread takes at once: their columns should stay in its cache.
-const CHUNK: usize = 2048;
+/// The most runs that a thread takes at once: their columns should stay in its cache. Lanes stand idle at the end of
+/// each chunk.
+const CHUNK: usize = 8192;
 
 const POISONED: &str = "no thread panics with the lock";
 
