@@ -7,9 +7,9 @@ use crate::Compiled;
 /// A netlist of this many words of signals compiles in a few milliseconds, which nobody waits for.
 const SMALL: u64 = 600;
 
-/// Compiling takes as long as 20 to 130 edges on the reference engine, whatever the size of the netlist. This is
+/// Compiling takes as long as 50 to 230 edges on the reference engine, whatever the size of the netlist. This is
 /// above that, so that a run whose length is known never loses by it.
-const BREAK_EVEN: u64 = 150;
+const BREAK_EVEN: u64 = 300;
 
 /// The compiled engine, unless a run is over sooner without it or there is no native code to be had. Then it is the
 /// reference engine.
