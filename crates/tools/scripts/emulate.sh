@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the tests of the vector engine and of drawing on an emulated Ice Lake, which has both levels of AVX-512, for a machine that has none.
-# It takes about ten minutes, and these Debian packages:
+# It takes about a quarter of an hour, and these Debian packages:
 #   bochs bochs-term bochsbios vgabios busybox-static cpio genisoimage isolinux syslinux-common
 set -euo pipefail
 cd "$(dirname "$0")/../../.."
